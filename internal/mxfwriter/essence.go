@@ -1,0 +1,85 @@
+package mxfwriter
+
+import (
+	"encoding/binary"
+	"slices"
+)
+
+var wrappings = map[Wrapping]struct {
+	container, descriptor string
+	item, element         byte
+}{
+	WaveFrame: {"060100", "4800", 0x16, 0x01},
+	WaveClip:  {"060200", "4800", 0x16, 0x02},
+	AES3Frame: {"060300", "4700", 0x16, 0x03},
+	D10:       {"010101", "4200", 0x06, 0x10},
+}
+
+func (f *File) container() []byte {
+	return Hex("060e2b34040101010d01030102" + wrappings[f.Wrapping].container)
+}
+
+func (f *File) elementKey(track int) []byte {
+	w := wrappings[f.Wrapping]
+	return append(Hex("060e2b34010201010d010301"), w.item, byte(len(f.Tracks)), w.element, byte(track))
+}
+
+// addUnit appends the picture and sound of one edit unit.
+func (f *File) addUnit(m *Image, unit int64) {
+	if f.PictureBytes > 0 {
+		m.add(slices.Concat(Hex("060e2b34010201010d01030115010500"), ber(f.PictureBytes)))
+		m.generate(f.PictureBytes, nil)
+	}
+	first, end := f.sampleAt(unit), f.sampleAt(unit+1)
+	for i := range f.Tracks {
+		start := m.size
+		f.addElement(m, i, first, end)
+		if f.Index == IndexConstant {
+			largest := (f.sampleAt(1) + 2) * f.frameSize(i)
+			padding := start + largest + 512 - m.size - packetOverhead
+			m.add(slices.Concat(fillKey, ber(padding)))
+			m.generate(padding, nil)
+		}
+	}
+}
+
+func (f *File) frameSize(track int) int64 {
+	if f.Wrapping == D10 {
+		return 8 * 4
+	}
+	return int64(f.Tracks[track].Channels * f.Tracks[track].width())
+}
+
+func (f *File) addElement(m *Image, track int, first, end int64) {
+	var prefix []byte
+	if f.Wrapping == D10 {
+		prefix = append(binary.LittleEndian.AppendUint16([]byte{0}, uint16(end-first)), byte(1<<f.Tracks[track].Channels-1))
+	}
+	size := (end - first) * f.frameSize(track)
+	m.add(slices.Concat(f.elementKey(track), ber(int64(len(prefix))+size), prefix))
+	m.generate(size, f.samples(track, first))
+}
+
+// samples returns a chunk's fill function for a track, from frame first on.
+func (f *File) samples(track int, first int64) func(b []byte, offset int64) {
+	t, base := f.Tracks[track], 0
+	for _, earlier := range f.Tracks[:track] {
+		base += earlier.Channels
+	}
+	channels, width := int64(t.Channels), int64(t.width())
+	if f.Wrapping == D10 {
+		channels, width = 8, 4
+	}
+	return func(b []byte, offset int64) {
+		var word [4]byte
+		for n, skip := offset/width, offset%width; len(b) > 0; n, skip = n+1, 0 {
+			channel := int(n % channels)
+			sample := uint32(f.Signal(base+channel, first+n/channels)) &^ (1<<(32-t.bits()) - 1)
+			if f.Wrapping == D10 {
+				sample = sample>>4 | uint32(channel)
+			}
+			binary.LittleEndian.PutUint32(word[:], sample)
+			b = b[copy(b, word[4-width+skip:]):]
+		}
+	}
+}

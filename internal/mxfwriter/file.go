@@ -1,0 +1,105 @@
+// Package mxfwriter makes MXF files, in most of the shapes that a reader must
+// handle, for the tests, the benchmarks and the demo. It shares no code with
+// the reader. It is not for making programmes: it checks nothing.
+package mxfwriter
+
+import (
+	"cmp"
+
+	"mxfgateway/mca"
+)
+
+// A File describes an MXF file. The zero value of each field is the usual case.
+type File struct {
+	Name       string
+	Tracks     []Track
+	Units      int64 // length in edit units, precharge included
+	EditRate   Rate  // 25 if zero
+	SampleRate int   // 48000 if zero
+	// Signal gives the samples. Channels count from 0 across all tracks.
+	// It is Noise if nil.
+	Signal func(channel int, frame int64) int32
+
+	Wrapping       Wrapping
+	Index          Index
+	Atom           bool  // OP-Atom, not OP1a
+	PictureBytes   int64 // an element of this size goes before each frame's sound
+	PartitionUnits int64 // edit units in each body partition; 0 for one partition
+	CadenceOffset  int64 // edit units into the sequence of frame sizes
+	Origin         int64 // precharge
+	Start          int64 // the material package's start, after the origin
+	RollOut        int64 // edit units stored after the material package's end
+	Timecode       int64 // frames
+	DropFrame      bool
+
+	RunIn      int
+	BERLengths bool // in local sets
+	OpenHeader bool // the header has no labels or durations; the footer has both
+	NoRIP      bool
+	NoFooter   bool // nor does the header point to one
+	// Edit may change the header metadata before it is written.
+	Edit func(sets []*Set) []*Set
+}
+
+// A Track is a sound track.
+type Track struct {
+	Channels   int
+	Bits       int // 24 if zero
+	Number     int // TrackNumber in the material package
+	Labels     []mca.Label
+	Assignment string // ChannelAssignment, in hex
+	Coding     string // SoundEssenceCoding, in hex
+}
+
+// A Rate is a rational number of units a second.
+type Rate struct{ Num, Den int64 }
+
+// A Wrapping is a way to store sound.
+type Wrapping int
+
+// The wrappings.
+const (
+	WaveFrame Wrapping = iota
+	WaveClip
+	AES3Frame
+	D10
+)
+
+// An Index says whether and where a file is indexed.
+type Index int
+
+// The kinds of index.
+const (
+	IndexInFooter Index = iota // one entry for each edit unit
+	IndexInBody                // the same, in the partition after the essence it indexes
+	IndexConstant              // in the header; edit units are padded to one size
+	NoIndex
+)
+
+// Noise is a full-scale signal that differs for every channel and frame.
+func Noise(channel int, frame int64) int32 {
+	x := uint64(frame+1)*0x9e3779b97f4a7c15 + uint64(channel+1)*0xbf58476d1ce4e5b9
+	x = (x ^ x>>31) * 0x94d049bb133111eb
+	return int32(x >> 32)
+}
+
+func (f File) withDefaults() *File {
+	f.EditRate = cmp.Or(f.EditRate, Rate{25, 1})
+	f.SampleRate = cmp.Or(f.SampleRate, 48000)
+	f.PartitionUnits = cmp.Or(f.PartitionUnits, f.Units)
+	if f.Signal == nil {
+		f.Signal = Noise
+	}
+	return &f
+}
+
+// sampleAt returns the first sample of an edit unit.
+func (f *File) sampleAt(unit int64) int64 {
+	nearest := func(n int64) int64 {
+		return (2*n*int64(f.SampleRate)*f.EditRate.Den + f.EditRate.Num) / (2 * f.EditRate.Num)
+	}
+	return nearest(unit+f.CadenceOffset) - nearest(f.CadenceOffset)
+}
+
+func (t Track) bits() int  { return cmp.Or(t.Bits, 24) }
+func (t Track) width() int { return (t.bits() + 7) / 8 }
