@@ -1,0 +1,152 @@
+package mxfreader
+
+import (
+	"encoding/binary"
+	"errors"
+	"io"
+	"sort"
+
+	"mxfgateway/internal/pcm"
+)
+
+// A mark is a place from which a cursor can go on.
+type mark struct {
+	offset int64 // of the next packet in the file
+	sample int64 // the first of the next element
+}
+
+// A cursor steps through the elements of one essence.
+type cursor struct {
+	*essence
+	in      *input
+	next    mark
+	element element // ends just before next.sample
+	lost    bool    // an error has left next in doubt
+
+	buffer   []byte
+	buffered element // whose payload the buffer holds
+}
+
+func (c *cursor) moveTo(m mark) { c.next, c.element, c.lost = m, element{}, false }
+
+// advance moves to the next element. It returns io.EOF after the last.
+func (c *cursor) advance() error {
+	for {
+		start, end, ok := c.body.from(c.next.offset)
+		if !ok {
+			return io.EOF
+		}
+		p, err := c.in.smptePacket(start)
+		if err != nil {
+			return err
+		}
+		if p.end() > end && end < c.in.size {
+			return damaged(p.offset, "the file is damaged: a KLV packet runs past its partition")
+		}
+		if !c.owns(p.key) {
+			c.next.offset = p.end()
+			continue
+		}
+		e, err := c.codec.measure(c, p, max(0, min(p.end(), end)-p.value))
+		if err != nil {
+			return err
+		}
+		c.element, c.next = e, mark{offset: p.end(), sample: c.next.sample + e.samples}
+		if e.samples > 0 {
+			return nil
+		}
+	}
+}
+
+// owns reports whether a key is that of this track's elements (ST 379-2, 6.3).
+// A track that is alone takes any sound element, whatever its number says.
+func (e *essence) owns(k key) bool {
+	const contentPackageSound, genericSound = 0x06, 0x16
+	return k.is(essenceKey) && (binary.BigEndian.Uint32(k[12:]) == e.number ||
+		e.alone && (k[12] == genericSound || k[12] == contentPackageSound))
+}
+
+// seek makes the element that holds a sample the current one.
+func (c *cursor) seek(sample int64) error {
+	near := sample >= c.next.sample-c.element.samples && sample < c.next.sample+int64(c.sampleRate)
+	var err error
+	if c.lost || !near {
+		err = c.jump(sample)
+	}
+	for err == nil && sample >= c.next.sample {
+		err = c.advance()
+	}
+	c.lost = err != nil
+	return err
+}
+
+// jump moves to a known place at or before a sample.
+func (c *cursor) jump(sample int64) error {
+	if c.marks != nil {
+		c.moveTo(c.marks[sort.Search(len(c.marks), func(i int) bool { return c.marks[i].sample > sample })-1])
+		return nil
+	}
+	unit, err := c.jumpToUnit(c.cadence.unit(sample))
+	if err == nil && c.next.sample != c.cadence.start(unit+1) && c.next.sample != c.samples {
+		c.moveTo(mark{}) // the cadence broke somewhere, so only counting gives the place
+	}
+	return err
+}
+
+// jumpToUnit uses the index to make the element of an edit unit, or of the
+// nearest indexed one before it, the current one.
+func (c *cursor) jumpToUnit(unit int64) (found int64, err error) {
+	found, stream, err := c.body.index.find(c.in, unit)
+	if err != nil {
+		return 0, err
+	}
+	offset, ok := c.body.fileOffset(stream)
+	if !ok {
+		return 0, damaged(c.in.size, "the index puts edit unit %d outside the essence", found)
+	}
+	c.moveTo(mark{offset: offset, sample: c.cadence.start(found)})
+	if err = c.advance(); errors.Is(err, io.EOF) {
+		err = damaged(offset, "edit unit %d has no sound", found)
+	}
+	return found, err
+}
+
+// read fills dst with whole frames from a sample on.
+func (c *cursor) read(dst []byte, sample int64) error {
+	frameSize := int64(c.shape.FrameSize())
+	for len(dst) > 0 {
+		switch err := c.seek(sample); {
+		case errors.Is(err, io.EOF) && c.cadence.rate.Samples(1, c.sampleRate) > c.samples-c.next.sample:
+			clear(dst) // a cadence that slipped leaves the track a few samples short
+			return nil
+		case errors.Is(err, io.EOF):
+			return damaged(c.next.offset, "the sound ends at sample %d of %d", c.next.sample, c.samples)
+		case err != nil:
+			return err
+		}
+		left := c.next.sample - sample
+		n := min(left, int64(len(dst))/frameSize)
+		if err := c.codec.decode(c, dst[:n*frameSize], c.element.samples-left); err != nil {
+			return err
+		}
+		dst, sample = dst[n*frameSize:], sample+n
+	}
+	return nil
+}
+
+// payload returns the whole of the current element, for codecs that cannot
+// read part of one.
+func (c *cursor) payload() ([]byte, error) {
+	if c.buffered == c.element {
+		return c.buffer, nil
+	}
+	if c.element.size > maxElementBytes {
+		return nil, damaged(c.element.offset, "a sound element is past the limit of %d MiB", maxElementBytes>>20)
+	}
+	c.buffer, c.buffered = pcm.Grow(c.buffer, int(c.element.size)), element{}
+	if err := c.in.read(c.buffer, c.element.offset); err != nil {
+		return nil, err
+	}
+	c.buffered = c.element
+	return c.buffer, nil
+}

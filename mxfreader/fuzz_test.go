@@ -1,0 +1,46 @@
+package mxfreader_test
+
+import (
+	"testing"
+
+	"mxfgateway/internal/mxfwriter"
+	"mxfgateway/mca"
+)
+
+func FuzzFile(f *testing.F) {
+	labelled := []track{mxfwriter.Labelled("ggMPg sgST:lang=en L R"), mxfwriter.Labelled("HI")}
+	for _, seed := range []file{
+		{Tracks: labelled, PartitionUnits: 3, Index: mxfwriter.IndexInBody, PictureBytes: 9},
+		{Tracks: stereo, Index: mxfwriter.IndexConstant, NoRIP: true, RunIn: 5, Origin: 1},
+		{Tracks: stereo, Wrapping: mxfwriter.WaveClip, OpenHeader: true, BERLengths: true},
+		{Tracks: stereo, Wrapping: mxfwriter.D10, NoFooter: true},
+		{Tracks: stereo, EditRate: mxfwriter.Rate{Num: 100, Den: 3}, DropFrame: true},
+	} {
+		seed.Units, seed.SampleRate = 7, 50
+		f.Add(seed.Build().Bytes())
+	}
+	f.Fuzz(func(t *testing.T, b []byte) {
+		file, err := parse(b)
+		if err != nil {
+			return
+		}
+		var tracks []mca.Track
+		for _, track := range file.Tracks {
+			tracks = append(tracks, mca.Track{Channels: track.Channels, Labels: track.Labels})
+		}
+		mca.Resolve(tracks)
+		if file.Timecode != nil {
+			file.SampleAt(int64(len(file.Timecode.String())), file.Timecode.Rate)
+		}
+		r, err := file.NewReader()
+		if err != nil {
+			return
+		}
+		buffer := make([]byte, 64*r.Channels()*r.Width())
+		for _, at := range []int64{0, file.Frames - 1, file.Frames / 2, file.Frames} {
+			if n, err := r.ReadFrames(buffer, at); int64(n) > file.Frames-at || n < 64 && err == nil {
+				t.Errorf("read %d frames at %d of %d, with error %v", n, at, file.Frames, err)
+			}
+		}
+	})
+}
