@@ -41,7 +41,7 @@ func TestTimecodesThatDoNotExistAreRefused(t *testing.T) {
 }
 
 func TestTimecodeSurvivesPrintingAndKeepsItsOrder(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	rig.Property(t, func(t *rapid.T) {
 		start := rapid.SampledFrom(clocks).Draw(t, "clock").Add(rapid.Int64().Draw(t, "frame"))
 		n := rapid.Int64Range(0, 2_000_000).Draw(t, "n")
 		later := start.Add(n)
@@ -55,7 +55,7 @@ func TestTimecodeSurvivesPrintingAndKeepsItsOrder(t *testing.T) {
 }
 
 func TestUnitsInvertsSamples(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	rig.Property(t, func(t *rapid.T) {
 		rate := rapid.SampledFrom(clocks).Draw(t, "clock").Rate
 		sample := rapid.Int64Range(0, 1<<40).Draw(t, "sample")
 		if unit := rate.Units(sample, 48000); rate.Samples(unit, 48000) > sample || rate.Samples(unit+1, 48000) <= sample {

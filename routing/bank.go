@@ -1,0 +1,132 @@
+package routing
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"mxfgateway/internal/text"
+	"mxfgateway/mca"
+)
+
+// A bank is the loudspeaker slots that share their qualifiers, and so are
+// filled from one soundfield.
+type bank struct {
+	qualifiers
+	slots  map[int]slot // by output
+	chosen candidate    // without channels if no soundfield suits
+}
+
+func (l Layout) banks() []*bank {
+	var banks []*bank
+	for i, s := range l.slots {
+		if !slices.ContainsFunc(s.symbols, func(sym symbol) bool { return sym.entry.Role == mca.Loudspeaker }) {
+			continue
+		}
+		at := slices.IndexFunc(banks, func(b *bank) bool { return b.key() == s.key() })
+		if at < 0 {
+			at, banks = len(banks), append(banks, &bank{qualifiers: s.qualifiers, slots: map[int]slot{}})
+		}
+		banks[at].slots[i] = s
+	}
+	return banks
+}
+
+// take returns the candidate's channel that a symbol names, or nil.
+func (k candidate) take(sym symbol) *channel {
+	if i := slices.IndexFunc(k.channels, func(c *channel) bool { return sym.names(&c.label.Label) }); i >= 0 {
+		return k.channels[i]
+	}
+	return nil
+}
+
+// fit returns how many of the bank's slots a soundfield fills, and which of
+// its channels no slot would take, here or by number.
+func (r *router) fit(b *bank, k candidate) (filled int, left []*channel) {
+	taken := map[string]bool{}
+	for _, s := range b.slots {
+		for _, sym := range s.symbols {
+			if c := k.take(sym); c != nil {
+				taken[c.symbol()] = true
+				filled++
+				break
+			}
+		}
+	}
+	return filled, where(k.channels, func(c *channel) bool {
+		return !taken[c.symbol()] && !slices.ContainsFunc(r.layout.slots, func(s slot) bool { return s.number == c.number })
+	})
+}
+
+func firm(channels []*channel) []*channel {
+	return where(channels, func(c *channel) bool { return !c.tentative })
+}
+
+// choose picks the bank's soundfield.
+func (r *router) choose(b *bank) error {
+	var all []candidate
+	for _, k := range r.soundfields(b.qualifiers) {
+		filled, left := r.fit(b, k)
+		foldable := slices.ContainsFunc(firm(left), func(c *channel) bool { return len(b.fold(c.symbol())) > 0 })
+		if filled > 0 || foldable {
+			k.rank = r.rankSoundfield(k, len(firm(left)) == 0, filled)
+			all = append(all, k)
+		}
+	}
+	switch all = best(all); {
+	case len(all) == 0:
+		return nil
+	case len(all) > 1:
+		return tie(fmt.Sprintf("layout %q could play", r.layout), all)
+	}
+	b.chosen = all[0]
+	if twins := repeated(b.chosen.channels); twins != nil {
+		return fmt.Errorf("%s have the same label, %s, in one soundfield.\nName the channels by number, or describe them with --assume",
+			text.Numbered("channel", numbers(twins)), twins[0].label.Tag())
+	}
+	r.checkLanguage("soundfield", b.chosen, b.qualifiers)
+	return nil
+}
+
+// settle deals with the chosen soundfield's channels that have no slot.
+func (r *router) settle(b *bank) error {
+	// A slot such as HI/C that took its other alternative is no loudspeaker.
+	maps.DeleteFunc(b.slots, func(output int, _ slot) bool {
+		return len(r.feeds[output]) > 0 && r.feeds[output][0].role() != mca.Loudspeaker
+	})
+	if len(b.slots) == 0 {
+		return nil
+	}
+	_, left := r.fit(b, b.chosen)
+	if r.options.Downmix {
+		left = r.downmix(b, left)
+	}
+	if lost := firm(left); len(lost) > 0 && !r.options.Partial {
+		remedy := "Use --downmix to fold them in, or --partial to leave them out"
+		if r.options.Downmix {
+			remedy = "--downmix cannot fold them into these outputs; use --partial to leave them out"
+		}
+		return fmt.Errorf("layout %q has no output for %s of %s.\n%s", r.layout, symbols(lost), b.chosen.name(), remedy)
+	}
+	for _, c := range left {
+		r.omitted[c] = "no output for it"
+	}
+	if assumed := where(left, func(c *channel) bool { return c.tentative }); len(assumed) > 0 {
+		r.warn("layout %q has no output for %s, assumed to be %s", r.layout, text.Numbered("channel", numbers(assumed)), symbols(assumed))
+	}
+	return nil
+}
+
+// name returns "the 5.1 soundfield (Main Program, en)".
+func (k candidate) name() string {
+	c := k.first()
+	kind, rest := "", c.context()
+	if s := c.label.Soundfield; s != nil {
+		kind, rest = s.Name()+" ", strings.TrimPrefix(strings.TrimPrefix(rest, s.Name()), ", ")
+	}
+	if rest != "" {
+		rest = " (" + rest + ")"
+	}
+	return "the " + kind + "soundfield" + rest
+}

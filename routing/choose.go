@@ -1,0 +1,195 @@
+package routing
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"mxfgateway/internal/text"
+	"mxfgateway/mca"
+)
+
+// A candidate is a soundfield, or a lone channel, that competes for slots.
+type candidate struct {
+	channels []*channel
+	rank     []int // the lowest wins, compared in order
+}
+
+func (k candidate) first() *channel { return k.channels[0] }
+
+func (k candidate) language() string {
+	for _, c := range k.channels {
+		if lang := c.label.Items[mca.Language]; lang != "" {
+			return lang
+		}
+	}
+	return ""
+}
+
+// String describes the candidate: "5.1, Main Program, en on channels 1-6".
+func (k candidate) String() string {
+	what := k.first().context()
+	if k.first().label.Soundfield == nil {
+		what = strings.TrimSuffix(symbols(k.channels)+", "+what, ", ")
+	}
+	return what + " on " + text.Numbered("channel", numbers(k.channels))
+}
+
+func cost(bad bool) int {
+	if bad {
+		return 1
+	}
+	return 0
+}
+
+// soundfields returns the loudspeaker channels that the qualifiers admit,
+// soundfield by soundfield.
+func (r *router) soundfields(q qualifiers) []candidate {
+	admitted := where(r.labelled(), func(c *channel) bool {
+		return c.role() == mca.Loudspeaker && q.admit(c) && (q.nameProgramme() || c.complete())
+	})
+	// Channels in no known soundfield count as one, unless that would hold a
+	// label twice and other labels can tell them apart.
+	loose := where(admitted, func(c *channel) bool { return c.soundfield() == nil })
+	type identity struct {
+		soundfield *mca.Soundfield
+		context    string
+	}
+	var all []candidate
+	places, split := map[identity]int{}, len(repeated(loose)) > 0
+	for _, c := range admitted {
+		id := identity{soundfield: c.soundfield()}
+		if id.soundfield == nil && split {
+			id = identity{c.label.Soundfield, c.context()}
+		}
+		if _, seen := places[id]; !seen {
+			places[id], all = len(all), append(all, candidate{})
+		}
+		all[places[id]].channels = append(all[places[id]].channels, c)
+	}
+	return all
+}
+
+// repeated returns the channels that share the first label to be used twice.
+func repeated(channels []*channel) []*channel {
+	for _, c := range channels {
+		if same := where(channels, func(o *channel) bool { return o.symbol() == c.symbol() }); len(same) > 1 {
+			return same
+		}
+	}
+	return nil
+}
+
+// rankSoundfield orders by language, then main before alternative, then by fit.
+func (r *router) rankSoundfield(k candidate, whole bool, filled int) []int {
+	language, how := rankLanguage(r.options.Languages, k.language())
+	assumed := !slices.ContainsFunc(k.channels, func(c *channel) bool { return !c.tentative })
+	c := k.first()
+	return []int{
+		cost(assumed), language, cost(c.alternative()), cost(!whole), -filled,
+		int(how), cost(!c.inGroup("MPg") && c.content() != "PRM"),
+	}
+}
+
+// mainSoundfields returns the best soundfields for a layout that fits anything.
+func (r *router) mainSoundfields() []candidate {
+	all := r.soundfields(qualifiers{})
+	for i, k := range all {
+		all[i].rank = r.rankSoundfield(k, true, len(k.channels))
+	}
+	return best(all)
+}
+
+// best returns the candidates that share the lowest rank.
+func best(all []candidate) []candidate {
+	if len(all) == 0 {
+		return nil
+	}
+	lowest := slices.MinFunc(all, func(a, b candidate) int { return slices.Compare(a.rank, b.rank) }).rank
+	return slices.DeleteFunc(all, func(k candidate) bool { return !slices.Equal(k.rank, lowest) })
+}
+
+// chooseChannel picks the headset or data channel for one symbol of a slot.
+// It returns nil if there is none.
+func (r *router) chooseChannel(s slot, sym symbol) (*channel, error) {
+	var all []candidate
+	for _, c := range r.labelled() {
+		if !sym.names(&c.label.Label) || !s.admit(c) {
+			continue
+		}
+		lang := c.label.Items[mca.Language]
+		preferred, how := rankLanguage(r.options.Languages, lang)
+		all = append(all, candidate{[]*channel{c}, []int{preferred, int(matchLanguage(r.mainLanguage, lang)), int(how), cost(c.alternative())}})
+	}
+	switch all = best(all); {
+	case len(all) == 0:
+		return nil, nil
+	case len(all) > 1:
+		return nil, tie("slot "+s.String()+" could take", all)
+	}
+	if sym.entry.Role == mca.Headset && all[0].language() != "" {
+		r.checkLanguage(sym.text+" channel", all[0], s.qualifiers)
+	}
+	return all[0].first(), nil
+}
+
+// checkLanguage warns if the choice is in none of the preferred languages.
+func (r *router) checkLanguage(what string, k candidate, q qualifiers) {
+	_, how := rankLanguage(r.options.Languages, k.language())
+	if len(r.options.Languages) > 0 && how > narrower && q.items[mca.Language] == "" && k.language() != "zxx" {
+		r.warn("no %s is in %s; playing %s", what, strings.Join(r.options.Languages, " or "),
+			cmp.Or(k.language(), "one whose language is not stated"))
+	}
+}
+
+// tie lists equal candidates, and the qualifier that tells them apart.
+func tie(subject string, all []candidate) error {
+	name, values := distinction(all)
+	var b strings.Builder
+	fmt.Fprintf(&b, "%s any of:\n", subject)
+	for i, k := range all {
+		fmt.Fprintf(&b, "  %s", k)
+		if name != "" && values[i] != "" {
+			fmt.Fprintf(&b, " (:%s=%s)", name, quoteIfNeeded(values[i]))
+		}
+		b.WriteByte('\n')
+	}
+	switch name {
+	case "":
+		return fmt.Errorf("%sNo label tells them apart. Name the channels by number, or describe them with --assume", &b)
+	case mca.Language.String():
+		return fmt.Errorf("%sChoose with --lang, or with the lang qualifier", &b)
+	}
+	return fmt.Errorf("%sChoose with the %s qualifier", &b, name)
+}
+
+// distinction returns the qualifier that has most different values.
+func distinction(all []candidate) (name string, values []string) {
+	most := 1
+	try := func(qualifier string, value func(*channel) string) {
+		var these []string
+		for _, k := range all {
+			these = append(these, value(k.first()))
+		}
+		if distinct := len(slices.Compact(slices.Sorted(slices.Values(these)))); distinct > most {
+			name, values, most = qualifier, these, distinct
+		}
+	}
+	for _, item := range mca.AllItems() {
+		try(item.String(), func(c *channel) string { return c.label.Items[item] })
+	}
+	try("group", func(c *channel) string {
+		if groups := c.groups(); len(groups) > 0 {
+			return cmp.Or(groups[0].Symbol(), groups[0].TagSymbol)
+		}
+		return ""
+	})
+	try("soundfield", func(c *channel) string {
+		if s := c.label.Soundfield; s != nil {
+			return cmp.Or(s.Symbol(), s.TagSymbol)
+		}
+		return ""
+	})
+	return name, values
+}

@@ -1,0 +1,225 @@
+package routing
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"mxfgateway/internal/text"
+	"mxfgateway/mca"
+)
+
+// A description is a source's channels, labelled by the first label source
+// that speaks for each.
+type description struct {
+	source   Source
+	channels []*channel
+	warnings []string
+}
+
+func describe(source Source, assume Layout) (*description, error) {
+	d := &description{source: source}
+	for t, track := range source.Tracks {
+		for i := range track.Channels {
+			number := len(d.channels) + 1
+			d.channels = append(d.channels, &channel{
+				number: number, track: t + 1, index: i + 1, burst: slices.Contains(source.Bursts, number),
+			})
+		}
+	}
+	if assume.IsZero() {
+		d.fromLabels()
+		d.fromAssignments()
+		d.fromPositions()
+		d.fromCount()
+	} else if err := d.fromAssumption(assume); err != nil {
+		return nil, err
+	}
+	d.inferKinds()
+	return d, nil
+}
+
+func (d *description) warn(format string, args ...any) {
+	if warning := fmt.Sprintf(format, args...); !slices.Contains(d.warnings, warning) {
+		d.warnings = append(d.warnings, warning)
+	}
+}
+
+func (d *description) track(t int) []*channel {
+	return where(d.channels, func(c *channel) bool { return c.track == t+1 })
+}
+
+func (d *description) labelled() []*channel {
+	return where(d.channels, func(c *channel) bool { return c.label != nil })
+}
+
+func (d *description) fromAssumption(assume Layout) error {
+	if len(assume.slots) == 0 || slices.ContainsFunc(assume.slots, func(s slot) bool { return s.number > 0 }) {
+		return fmt.Errorf(`--assume %s does not say what the channels are: it needs labels, or "-" for none`, assume)
+	}
+	surplus := assume.slots[min(len(d.channels), len(assume.slots)):]
+	// Files in ISDCF order may stop early.
+	if assume.name != isdcfLayout && slices.ContainsFunc(surplus, func(s slot) bool { return len(s.symbols) > 0 }) {
+		return fmt.Errorf("--assume %s describes %d channels, but the source has %d", assume, len(assume.slots), len(d.channels))
+	}
+	if rest := d.channels[min(len(d.channels), len(assume.slots)):]; len(rest) > 0 {
+		d.warn("--assume %s says nothing of %s", assume, text.Numbered("channel", numbers(rest)))
+	}
+	d.apply(d.channels, assume.labels(), "--assume")
+	return nil
+}
+
+func (d *description) fromLabels() {
+	tracks := make([]mca.Track, len(d.source.Tracks))
+	for i, t := range d.source.Tracks {
+		tracks[i] = mca.Track{Channels: t.Channels, Labels: t.Labels}
+	}
+	tree := mca.Resolve(tracks)
+	d.warnings = append(d.warnings, tree.Warnings...)
+	for i, c := range d.channels {
+		assignment, _ := mca.LookupAssignment(d.source.Tracks[c.track-1].Assignment)
+		c.label, c.settled = tree.Channels[i], tree.Channels[i] != nil || assignment.LabelledOnly
+	}
+}
+
+// defaultLayoutA is AS-11's, track by track.
+var defaultLayoutA = []string{"ST(L,R):group=MPg", "51(L,R,C,LFE,Ls,Rs):group=MPg"}
+
+func (d *description) fromAssignments() {
+	for t, track := range d.source.Tracks {
+		assignment, _ := mca.LookupAssignment(track.Assignment)
+		switch {
+		case len(assignment.Channels) > 0:
+			d.apply(d.track(t), mustLayout(strings.Join(assignment.Channels, ",")).labels(), assignment.Name)
+		case assignment.DefaultLayoutA && t < len(defaultLayoutA):
+			if layout := mustLayout(defaultLayoutA[t]); layout.Width() == track.Channels {
+				d.apply(d.track(t), layout.labels(), "AS-11 default layout A")
+			}
+		}
+	}
+}
+
+// firmPositions is how many ISDCF positions are ST 429-2's default too (10.3.3).
+const firmPositions = 8
+
+func (d *description) fromPositions() {
+	for t, track := range d.source.Tracks {
+		if !track.Cinema {
+			continue
+		}
+		assumed := d.apply(d.track(t), mustLayout(isdcfLayout).labels(), "assumed from its ISDCF position")
+		for _, c := range assumed {
+			c.tentative = c.index > firmPositions
+		}
+		d.warnAssumed(assumed, "from the ISDCF order")
+	}
+}
+
+func (d *description) fromCount() {
+	if len(d.channels) == 0 || len(d.channels) > 2 || slices.ContainsFunc(d.channels, func(c *channel) bool { return c.settled }) {
+		return
+	}
+	layout := mustLayout([]string{"mono", "stereo"}[len(d.channels)-1])
+	d.warnAssumed(d.apply(d.channels, layout.labels(), "assumed"), "from the channel count")
+}
+
+func (d *description) warnAssumed(channels []*channel, why string) {
+	if len(channels) > 0 {
+		d.warn("no label on %s: assumed %s %s (--assume overrides this)",
+			text.Numbered("channel", numbers(channels)), symbols(channels), why)
+	}
+}
+
+// apply gives labels to the channels that are not yet settled, and returns
+// those. A label in no soundfield is given only if an earlier source has not
+// used it, and joins that source's soundfield if it is a missing member.
+func (d *description) apply(channels []*channel, labels []*mca.Channel, origin string) (given []*channel) {
+	earlier := d.labelled()
+	for i, c := range channels[:min(len(channels), len(labels))] {
+		label, settled := labels[i], c.settled
+		if c.settled = true; settled || label == nil {
+			continue
+		}
+		if label.Soundfield == nil {
+			if slices.ContainsFunc(earlier, func(e *channel) bool { return position(e.symbol()) == position(label.Symbol()) }) {
+				continue
+			}
+			join(label, earlier)
+		}
+		c.label, c.origin, given = label, origin, append(given, c)
+	}
+	return given
+}
+
+func join(label *mca.Channel, earlier []*channel) {
+	for _, c := range earlier {
+		if s := c.soundfield(); s != nil {
+			if kind, _ := s.Entry(); slices.Contains(positions(kind.Members()), position(label.Symbol())) {
+				label.Soundfield = s
+				maps.Copy(label.Items, s.Items)
+				return
+			}
+		}
+	}
+}
+
+func positions(symbols []string) []string {
+	all := make([]string, len(symbols))
+	for i, s := range symbols {
+		all[i] = position(s)
+	}
+	return all
+}
+
+// labels reads a layout as a description of channels.
+func (l Layout) labels() []*mca.Channel {
+	labels := make([]*mca.Channel, len(l.slots))
+	soundfields := map[string]*mca.Soundfield{}
+	for i, s := range l.slots {
+		if len(s.symbols) == 0 {
+			continue
+		}
+		labels[i] = &mca.Channel{Label: s.symbols[0].label()}
+		maps.Copy(labels[i].Items, s.items)
+		if s.soundfield.isZero() && s.group.isZero() {
+			continue
+		}
+		key := strconv.Itoa(s.bracket) + s.key()
+		if soundfields[key] == nil {
+			soundfields[key] = &mca.Soundfield{Label: s.soundfield.label()}
+			if soundfields[key].Level = mca.SoundfieldLevel; !s.group.isZero() {
+				soundfields[key].Groups = []*mca.Group{{Label: s.group.label()}}
+			}
+		}
+		labels[i].Soundfield = soundfields[key]
+	}
+	return labels
+}
+
+// inferKinds lets the loudspeaker channels that are in no soundfield pass for
+// any kind of which they are exactly the members, tentative ones aside.
+func (d *description) inferKinds() {
+	loose := where(d.labelled(), func(c *channel) bool { return c.role() == mca.Loudspeaker && c.soundfield() == nil })
+	if len(loose) == 0 {
+		return
+	}
+	alike := func(member string, c *channel) bool {
+		return member == c.symbol() || strings.HasSuffix(position(member), "s") && position(member) == c.symbol()
+	}
+	for _, kind := range mca.Entries(mca.SoundfieldLevel) {
+		members := kind.Members()
+		missing := slices.ContainsFunc(members, func(m string) bool {
+			return !slices.ContainsFunc(loose, func(c *channel) bool { return alike(m, c) })
+		})
+		extra := slices.ContainsFunc(loose, func(c *channel) bool {
+			return !c.tentative && !slices.ContainsFunc(members, func(m string) bool { return alike(m, c) })
+		})
+		if len(members) > 0 && !missing && !extra {
+			for _, c := range loose {
+				c.kinds = append(c.kinds, kind)
+			}
+		}
+	}
+}

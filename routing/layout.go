@@ -1,0 +1,187 @@
+package routing
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"mxfgateway/internal/text"
+	"mxfgateway/mca"
+)
+
+// A Layout is one slot for each output, in output order. The zero Layout plays
+// the source's main soundfield in its standard order.
+type Layout struct {
+	name  string // or the notation, if it has no name
+	slots []slot
+}
+
+// A slot is what one output takes. With no number and no symbols it is silence.
+type slot struct {
+	number  int      // a source channel, counted from 1
+	symbols []symbol // alternatives, the preferred first
+	qualifiers
+	bracket int // which pair of brackets the slot is in, counted from 1
+}
+
+const (
+	sourceLayout = "source"
+	isdcfLayout  = "isdcf"
+)
+
+var builtIn = []struct{ name, notation string }{
+	{sourceLayout, ""},
+	{"mono", "C/M1"},
+	{"stereo", "L/Lt/M1,R/Rt/M2"},
+	{"5.1", "L/Lt,R/Rt,C,LFE,Ls/Lss/Lst,Rs/Rss/Rst"},
+	{"7.1", "L/Lt,R/Rt,C,LFE,Lss/Ls/Lst,Rss/Rs/Rst,Lrs,Rrs"},
+	{"hi-vi", "HI,VIN"},
+	{isdcfLayout, "L/Lt,R/Rt,C,LFE,Ls/Lss,Rs/Rss,HI,VIN,Lc,Rc,Lrs,Rrs,DBOX,FSKSync,SLVS,-"},
+	{"r48-2a", "ST(L,R),-,-"},
+	{"r123-4b", "ST(L,R),ST(L,R):group=ME"},
+	{"r123-16c", "ST(L,R),ST(L,R):group=ME,51(L,R,C,LFE,Ls,Rs),51(L,R,C,LFE,Ls,Rs):group=ME"},
+}
+
+// Layouts holds layouts that a user has named. The nil map has none.
+type Layouts map[string]Layout
+
+// ParseLayout reads a built-in name or a list of slots.
+func ParseLayout(s string) (Layout, error) { return Layouts(nil).Parse(s) }
+
+// mustLayout parses a constant.
+func mustLayout(s string) Layout {
+	l, err := ParseLayout(s)
+	if err != nil {
+		panic(err)
+	}
+	return l
+}
+
+// Parse reads a name, built in or defined, or a list of slots.
+//
+// A symbol that the dictionary lacks is a mistake, unless it is written with
+// its level's prefix ("chXy") and so names a private label.
+func (ls Layouts) Parse(s string) (Layout, error) {
+	l, err := ls.ParsePrivate(s)
+	if err != nil {
+		return Layout{}, err
+	}
+	for _, sym := range l.privateSymbols() {
+		if !strings.HasPrefix(strings.ToLower(sym.text), sym.level.Prefix()) {
+			return Layout{}, ls.unknown(l, sym)
+		}
+	}
+	return l, nil
+}
+
+// ParsePrivate is like Parse, but takes every unknown symbol for a private
+// label. [Route] refuses such a symbol unless the source has the label.
+func (ls Layouts) ParsePrivate(s string) (Layout, error) {
+	s = strings.TrimSpace(s)
+	name, notation := foldName(s), s
+	if l, ok := ls[name]; ok {
+		return l, nil
+	}
+	for _, b := range builtIn {
+		if foldName(b.name) == name {
+			s, notation = b.name, b.notation
+		}
+	}
+	if s == sourceLayout {
+		return Layout{name: s}, nil
+	}
+	slots, err := parseSlots(notation)
+	if err != nil {
+		return Layout{}, fmt.Errorf("layout %q: %w", s, err)
+	}
+	return Layout{name: s, slots: slots}, nil
+}
+
+var nameSyntax = regexp.MustCompile(`^[\pL\pN][\pL\pN._ +-]*$`)
+
+// Define names a layout, so that Parse knows it.
+func (ls Layouts) Define(name, notation string) error {
+	if _, err := strconv.Atoi(name); err == nil || !nameSyntax.MatchString(name) {
+		return fmt.Errorf("%q cannot name a layout: use a word of letters, digits, dots and hyphens", name)
+	}
+	if slices.ContainsFunc(ls.names(), func(n string) bool { return foldName(n) == foldName(name) }) {
+		return errors.New("there is already a layout of that name")
+	}
+	l, err := ParseLayout(notation)
+	if err != nil {
+		return err
+	}
+	if len(l.slots) > 0 {
+		l.name = name
+	}
+	ls[foldName(name)] = l
+	return nil
+}
+
+func foldName(name string) string {
+	return strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(name))
+}
+
+func (ls Layouts) names() []string {
+	var names []string
+	for _, b := range builtIn {
+		names = append(names, b.name)
+	}
+	for _, key := range slices.Sorted(maps.Keys(ls)) {
+		names = append(names, ls[key].name)
+	}
+	return names
+}
+
+// unknown explains a symbol that names nothing.
+func (ls Layouts) unknown(l Layout, sym symbol) error {
+	var known []string
+	for _, e := range mca.Entries(sym.level) {
+		known = append(known, e.Symbol)
+	}
+	if l.name == sym.text {
+		return fmt.Errorf("%q is neither a layout nor a channel symbol.%s The layouts are %s",
+			sym.text, text.Suggest(sym.text, append(ls.names(), known...)), strings.Join(ls.names(), ", "))
+	}
+	return fmt.Errorf("layout %q: no %s has the symbol %q.%s", l, sym.level, sym.text, text.Suggest(sym.text, known))
+}
+
+func (l Layout) privateSymbols() []symbol {
+	var all []symbol
+	for _, s := range l.slots {
+		all = append(append(all, s.symbols...), s.soundfield, s.group)
+	}
+	return slices.DeleteFunc(all, func(s symbol) bool { return !s.private() })
+}
+
+// String returns the layout's name, or its notation if it has none.
+func (l Layout) String() string { return l.name }
+
+// IsZero reports whether l is the zero Layout.
+func (l Layout) IsZero() bool { return l.name == "" }
+
+// Width returns the number of outputs, or 0 if that depends on the source.
+func (l Layout) Width() int { return len(l.slots) }
+
+func (l Layout) usesLabels() bool {
+	return l.IsZero() || slices.ContainsFunc(l.slots, func(s slot) bool { return len(s.symbols) > 0 })
+}
+
+// String returns the slot in a notation that parses to the same slot.
+func (s slot) String() string {
+	switch {
+	case s.number > 0:
+		return strconv.Itoa(s.number)
+	case len(s.symbols) == 0:
+		return "-"
+	}
+	words := make([]string, len(s.symbols))
+	for i, sym := range s.symbols {
+		words[i] = sym.text
+	}
+	return strings.Join(words, "/") + s.qualifiers.String()
+}

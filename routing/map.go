@@ -1,0 +1,178 @@
+package routing
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"mxfgateway/mca"
+)
+
+// A Map says what each output of a layout carries, and why.
+type Map struct {
+	Layout   Layout
+	Outputs  []Output
+	LeftOut  []Omission
+	Warnings []string
+
+	contents string
+}
+
+// An Output is one physical output.
+type Output struct {
+	Slot  string // as the layout notation writes it
+	Feeds []Feed // summed; none for silence
+	Why   string
+
+	// Symbol is the label of what the output carries, or of what its slot waits
+	// for. It is empty if the dictionary has no word for that.
+	Symbol string
+	// Soundfield is the same for outputs that are heard together, and 0 for an
+	// output that stands alone.
+	Soundfield int
+	// Heard says that the output was chosen by a label that calls it sound, so
+	// data that turns up on it must be muted.
+	Heard bool
+	// Data says that the output is known to carry data, which nothing may change.
+	Data bool
+}
+
+// A Channel places a channel in its source. All its numbers count from 1.
+type Channel struct {
+	Number int // across all tracks
+	Track  int
+	Index  int // within the track
+}
+
+// A Feed is a channel's part in an output.
+type Feed struct {
+	Channel
+	Gain float64 // linear; exactly 1 leaves every bit as it is
+}
+
+// An Omission is a channel that reaches no output.
+type Omission struct {
+	Channel
+	What, Why string
+}
+
+// Exact reports whether the output is one channel, unchanged.
+func (o Output) Exact() bool { return len(o.Feeds) == 1 && o.Feeds[0].Gain == 1 }
+
+func (c *channel) place() Channel { return Channel{c.number, c.track, c.index} }
+
+func (r *router) explain(banks []*bank) *Map {
+	m := &Map{Layout: r.layout, contents: r.contents()}
+	if r.layout.name == sourceLayout {
+		m.Layout.slots = nil
+	}
+	used := map[*channel]bool{}
+	var silent []string
+	for i, s := range r.layout.slots {
+		m.Outputs = append(m.Outputs, r.output(i, banks))
+		for _, f := range r.feeds[i] {
+			used[f.channel] = true
+		}
+		if len(r.feeds[i]) == 0 && len(s.symbols) > 0 {
+			silent = append(silent, fmt.Sprintf("%d (%s)", i+1, s))
+		}
+	}
+	switch {
+	case len(silent) == 1:
+		r.warn("output %s is silent: no channel matches it", silent[0])
+	case len(silent) > 1:
+		r.warn("outputs %s are silent: no channel matches them", strings.Join(silent, ", "))
+	}
+	for _, c := range r.channels {
+		if !used[c] {
+			m.LeftOut = append(m.LeftOut, Omission{c.place(), c.String(), r.whyLeftOut(c, banks)})
+		}
+	}
+	m.Warnings = r.warnings
+	return m
+}
+
+func (r *router) output(i int, banks []*bank) Output {
+	s, feeds := r.layout.slots[i], r.feeds[i]
+	o := Output{Slot: s.String(), Heard: r.heard(i), Soundfield: bankOf(banks, i) + 1}
+	if len(s.symbols) > 0 {
+		o.Symbol, o.Data = s.symbols[0].entry.Symbol, s.symbols[0].entry.Role == mca.Data
+	}
+	var terms []string
+	for _, f := range feeds {
+		o.Feeds = append(o.Feeds, Feed{f.place(), f.gain})
+		terms = append(terms, f.symbol()+decibels(f.gain))
+	}
+	switch {
+	case len(feeds) == 0:
+		o.Why = s.whySilent(banks, i)
+	case !o.Exact() && (len(feeds) > 1 || r.options.Downmix):
+		o.Why = strings.Join(terms, " + ") + ", downmixed from " + banks[bankOf(banks, i)].chosen.name()
+	default:
+		c := feeds[0].channel
+		o.Why, o.Symbol, o.Data = c.String(), c.symbol(), c.burst || c.label != nil && c.role() == mca.Data
+		if s.number > 0 {
+			o.Why = "by number; " + o.Why
+			o.Soundfield = r.numberedSoundfield(c, len(banks))
+		}
+		if c.burst {
+			o.Symbol, o.Soundfield = "", 0
+		}
+	}
+	return o
+}
+
+// numberedSoundfield tells the source's soundfields apart by their first
+// channel, with numbers above those of the banks.
+func (r *router) numberedSoundfield(c *channel, banks int) int {
+	if c.role() != mca.Loudspeaker {
+		return 0
+	}
+	return banks + 1 + slices.IndexFunc(r.channels, func(o *channel) bool {
+		return o.role() == mca.Loudspeaker && o.label.Soundfield == c.label.Soundfield
+	})
+}
+
+func decibels(gain float64) string {
+	if gain == 1 {
+		return ""
+	}
+	return fmt.Sprintf(" at %+.1f dB", 20*math.Log10(gain))
+}
+
+func (s slot) whySilent(banks []*bank, output int) string {
+	if len(s.symbols) == 0 {
+		return "silent in this layout"
+	}
+	label := s.symbols[0].label()
+	name := s.symbols[0].text
+	if _, known := label.Entry(); known {
+		name = label.Name()
+	}
+	if at := bankOf(banks, output); at >= 0 && len(banks[at].chosen.channels) > 0 {
+		return fmt.Sprintf("no %s channel in %s", name, banks[at].chosen.name())
+	}
+	if q := s.qualifiers.String(); q != "" {
+		return fmt.Sprintf("no %s channel with %s", name, q[1:])
+	}
+	return fmt.Sprintf("no %s channel", name)
+}
+
+func (r *router) whyLeftOut(c *channel, banks []*bank) string {
+	switch {
+	case r.omitted[c] != "":
+		return r.omitted[c]
+	case c.label == nil:
+		return "only its number can route it"
+	case c.unused():
+		return "unused audio plays only when named"
+	case c.role() == mca.Data:
+		return "data reaches only a slot that names it"
+	case c.role() == mca.Loudspeaker && len(banks) > 0 && !c.complete():
+		return "not a complete programme"
+	case c.role() == mca.Loudspeaker && len(banks) > 0:
+		return "not the chosen soundfield"
+	}
+	return "no slot takes it"
+}

@@ -1,0 +1,215 @@
+package routing
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"mxfgateway/internal/text"
+	"mxfgateway/mca"
+)
+
+// Options are the operator's choices.
+type Options struct {
+	// Languages are RFC 5646 tags, the most wanted first.
+	Languages []string
+	// Assume describes the source's channels, in place of all their labels.
+	Assume Layout
+	// Downmix folds channels that have no output into those that have.
+	Downmix bool
+	// Partial leaves out channels that have no output.
+	Partial bool
+}
+
+type router struct {
+	*description
+	layout  Layout
+	options Options
+
+	mainLanguage string
+	feeds        [][]feed // by output
+	omitted      map[*channel]string
+}
+
+type feed struct {
+	*channel
+	gain float64
+}
+
+// Route maps a source's channels onto a layout's outputs. A map in which every
+// output is silent is no error, since the source may feed other layouts too;
+// see [Unused].
+func Route(source Source, layout Layout, options Options) (*Map, error) {
+	r, err := newRouter(source, layout, options)
+	if err != nil {
+		return nil, err
+	}
+	banks := r.layout.banks()
+	for _, b := range banks {
+		if err := r.choose(b); err != nil {
+			return nil, err
+		}
+	}
+	r.mainLanguage = r.programmeLanguage(banks)
+	for output := range r.layout.slots {
+		if err := r.fill(output, banks); err != nil {
+			return nil, err
+		}
+	}
+	for _, b := range banks {
+		if err := r.settle(b); err != nil {
+			return nil, err
+		}
+	}
+	if err := r.guard(); err != nil {
+		return nil, err
+	}
+	return r.explain(banks), nil
+}
+
+func newRouter(source Source, layout Layout, options Options) (*router, error) {
+	d, err := describe(source, options.Assume)
+	if err != nil {
+		return nil, err
+	}
+	r := &router{description: d, layout: layout, options: options, omitted: map[*channel]string{}}
+	for _, sym := range layout.privateSymbols() {
+		if !strings.HasPrefix(strings.ToLower(sym.text), sym.level.Prefix()) && !r.has(sym) {
+			return nil, Layouts(nil).unknown(layout, sym)
+		}
+	}
+	switch {
+	case !layout.usesLabels():
+		r.warnings = nil // they are all about labels
+	case len(r.labelled()) == 0:
+		return nil, fmt.Errorf("nothing says what the source's %s are.\n"+
+			"Describe them with --assume, such as --assume r123-4b, or route by number, such as --layout 1,2",
+			text.Count(len(r.channels), "channel"))
+	case layout.IsZero():
+		if r.layout, err = r.mainLayout(); err != nil {
+			return nil, err
+		}
+	}
+	if layout.name == sourceLayout {
+		for _, c := range r.channels {
+			r.layout.slots = append(r.layout.slots, slot{number: c.number})
+		}
+	}
+	r.feeds = make([][]feed, len(r.layout.slots))
+	return r, nil
+}
+
+// has reports whether any label of the source goes by a private symbol.
+func (r *router) has(sym symbol) bool {
+	return slices.ContainsFunc(r.labelled(), func(c *channel) bool {
+		return sym.names(&c.label.Label) || c.inSoundfield(sym) ||
+			slices.ContainsFunc(c.groups(), func(g *mca.Group) bool { return sym.names(&g.Label) })
+	})
+}
+
+// programmeLanguage returns the language that HI and VI-N should follow: that
+// of the layout's programme, or else of the source's main soundfield.
+func (r *router) programmeLanguage(banks []*bank) string {
+	for _, b := range banks {
+		if !b.nameProgramme() && b.chosen.language() != "" {
+			return b.chosen.language()
+		}
+	}
+	main := r.mainSoundfields()
+	if len(main) == 0 || slices.ContainsFunc(main, func(k candidate) bool { return k.language() != main[0].language() }) {
+		return ""
+	}
+	return main[0].language()
+}
+
+// fill gives an output the first of its slot's alternatives that is present.
+func (r *router) fill(output int, banks []*bank) (err error) {
+	s := r.layout.slots[output]
+	var c *channel
+	if s.number > len(r.channels) {
+		return fmt.Errorf("layout %q names channel %d, but the source has %s", r.layout, s.number, text.Count(len(r.channels), "channel"))
+	}
+	if s.number > 0 {
+		c = r.channels[s.number-1]
+	}
+	for _, sym := range s.symbols {
+		if sym.entry.Role == mca.Loudspeaker {
+			c = banks[bankOf(banks, output)].chosen.take(sym)
+		} else if c, err = r.chooseChannel(s, sym); err != nil {
+			return err
+		}
+		if c != nil {
+			break
+		}
+	}
+	if c != nil {
+		r.feeds[output] = []feed{{c, 1}}
+	}
+	return nil
+}
+
+// bankOf returns the index of an output's bank, or -1.
+func bankOf(banks []*bank, output int) int {
+	return slices.IndexFunc(banks, func(b *bank) bool { _, ok := b.slots[output]; return ok })
+}
+
+// heard reports whether an output was given its channels as sound, by label.
+func (r *router) heard(output int) bool {
+	return r.layout.slots[output].number == 0 && len(r.feeds[output]) > 0 && r.feeds[output][0].role() != mca.Data
+}
+
+// guard refuses data that is labelled as sound.
+func (r *router) guard() error {
+	bursts := where(r.channels, func(c *channel) bool {
+		for output, feeds := range r.feeds {
+			if c.burst && r.heard(output) && slices.ContainsFunc(feeds, func(f feed) bool { return f.channel == c }) {
+				return true
+			}
+		}
+		return false
+	})
+	if len(bursts) == 0 {
+		return nil
+	}
+	return fmt.Errorf("ST 337 data bursts (Dolby E or the like) are on %s, labelled %s; a loudspeaker would play them as noise.\n"+
+		"To pass them to a decoder, name the channels by number", text.Numbered("channel", numbers(bursts)), symbols(bursts))
+}
+
+// contents lists the source's labelled channels, soundfield by soundfield.
+func (r *router) contents() string {
+	var lines []string
+	for rest := r.labelled(); len(rest) > 0; {
+		n := 1
+		for n < len(rest) && rest[n].label.Soundfield == rest[0].label.Soundfield && rest[n].context() == rest[0].context() {
+			n++
+		}
+		var tags []string
+		for _, c := range rest[:n] {
+			tags = append(tags, cmp.Or(c.symbol(), c.label.Tag()))
+		}
+		lines = append(lines, strings.TrimSuffix(fmt.Sprintf("  %s: %s; %s",
+			text.Numbered("channel", numbers(rest[:n])), strings.Join(tags, ", "), rest[0].context()), "; "))
+		rest = rest[n:]
+	}
+	return strings.Join(lines, "\n")
+}
+
+// Unused returns an error, which lists what the source holds, if none of its
+// maps takes anything from it.
+func Unused(maps ...*Map) error {
+	var layouts []string
+	for _, m := range maps {
+		if slices.ContainsFunc(m.Outputs, func(o Output) bool { return len(o.Feeds) > 0 }) {
+			return nil
+		}
+		layouts = append(layouts, fmt.Sprintf("%q", m.Layout))
+	}
+	if len(maps) == 0 {
+		return errors.New("there is no output")
+	}
+	return fmt.Errorf("no channel fits any slot of layout %s. The source has:\n%s\n"+
+		"Only complete programmes play unless a group or content qualifier names another",
+		strings.Join(layouts, " or "), cmp.Or(maps[0].contents, "  no labels"))
+}

@@ -1,0 +1,159 @@
+package routing
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"mxfgateway/mca"
+)
+
+// A Source is all that is known of some channels that play together. They are
+// numbered from 1 across the tracks.
+type Source struct {
+	Tracks []Track
+	// Bursts lists the channels that carry SMPTE ST 337 data.
+	Bursts []int
+}
+
+// A Track is one sound track.
+type Track struct {
+	Channels   int
+	Labels     []mca.Label
+	Assignment mca.ID // ChannelAssignment; zero if absent
+	Cinema     bool   // the track of a DCP track file
+}
+
+// A channel is one channel of a source, with the label that speaks for it.
+type channel struct {
+	number, track, index int // each counted from 1
+
+	label  *mca.Channel // nil if nothing says what it is
+	origin string       // of the label, unless that is MCA
+	// settled says that a label source has spoken, perhaps to say "unused".
+	settled bool
+	// tentative marks an ISDCF position past 8, which many packages leave empty.
+	tentative bool
+	burst     bool
+	// kinds holds the soundfields that a channel in none could pass for.
+	kinds []mca.Entry
+}
+
+func (c *channel) role() mca.Role {
+	if c.label == nil {
+		return mca.Data
+	}
+	return c.label.Role()
+}
+
+func (c *channel) symbol() string {
+	if c.label == nil {
+		return ""
+	}
+	return c.label.Symbol()
+}
+
+// soundfield returns nil for a channel in no soundfield, or in an unknown one.
+func (c *channel) soundfield() *mca.Soundfield {
+	if s := c.label.Soundfield; s != nil && s.Symbol() != "" {
+		return s
+	}
+	return nil
+}
+
+func (c *channel) inSoundfield(kind symbol) bool {
+	if s := c.label.Soundfield; s != nil && kind.names(&s.Label) {
+		return true
+	}
+	return slices.Contains(c.kinds, kind.entry)
+}
+
+func (c *channel) groups() []*mca.Group {
+	if c.label.Soundfield == nil {
+		return nil
+	}
+	return c.label.Soundfield.Groups
+}
+
+func (c *channel) inGroup(symbol string) bool {
+	return slices.ContainsFunc(c.groups(), func(g *mca.Group) bool { return g.Symbol() == symbol })
+}
+
+func (c *channel) unused() bool { return c.inGroup("UnAu") }
+
+func (c *channel) content() string { return strings.ToUpper(c.label.Items[mca.Content]) }
+
+// complete reports whether the channel belongs to a whole programme rather
+// than to a stem, a commentary or an access service.
+func (c *channel) complete() bool {
+	return !c.unused() && slices.Contains([]string{"", "PRM", "SAP"}, c.content()) &&
+		(len(c.groups()) == 0 || c.inGroup("MPg") || c.inGroup("APg"))
+}
+
+// otherContent is the vocabulary of ST 377-41 for all but the primary programme.
+var otherContent = strings.Fields(`SAP MOS HI DV CM DX MX FX FFX ME OP MESP DME NDME VOC
+	PNAR ONAR LCM VO VI ADR GRP CRD WLA FOL BG`)
+
+// alternative reports whether the channel's programme gives way to the main one.
+func (c *channel) alternative() bool {
+	legacy := strings.ToUpper(c.label.Items[mca.AudioContentKind])
+	return c.inGroup("APg") && !c.inGroup("MPg") || c.content() == "SAP" ||
+		c.content() == "" && slices.Contains(otherContent, legacy)
+}
+
+// context describes all that surrounds a label: "5.1, Main Program, en".
+func (c *channel) context() string {
+	var words []string
+	if s := c.label.Soundfield; s != nil {
+		words = append(words, s.Name())
+	}
+	for _, g := range c.groups() {
+		words = append(words, g.Name())
+	}
+	for _, item := range []mca.Item{mca.Language, mca.Content, mca.ContentDifferentiator} {
+		if value := c.label.Items[item]; value != "" {
+			words = append(words, value)
+		}
+	}
+	return strings.Join(words, ", ")
+}
+
+// String describes the channel: "chL in 5.1, Main Program, en".
+func (c *channel) String() string {
+	s := "no label"
+	switch {
+	case c.label == nil:
+	case c.label.Soundfield != nil:
+		s = c.label.Tag() + " in " + c.context()
+	default:
+		s = strings.TrimSuffix(c.label.Tag()+", "+c.context(), ", ")
+	}
+	if c.origin != "" {
+		s += fmt.Sprintf(" (%s)", c.origin)
+	}
+	if c.burst {
+		s += "; ST 337 data"
+	}
+	return s
+}
+
+func numbers(channels []*channel) []int {
+	ns := make([]int, len(channels))
+	for i, c := range channels {
+		ns[i] = c.number
+	}
+	return ns
+}
+
+func symbols(channels []*channel) string {
+	words := make([]string, len(channels))
+	for i, c := range channels {
+		words[i] = c.symbol()
+	}
+	return strings.Join(words, ", ")
+}
+
+// where returns the channels for which keep is true.
+func where(channels []*channel, keep func(*channel) bool) []*channel {
+	return slices.DeleteFunc(slices.Clone(channels), func(c *channel) bool { return !keep(c) })
+}
