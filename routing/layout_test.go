@@ -28,7 +28,7 @@ func TestMistakesInALayoutAreNamed(t *testing.T) {
 		"L:lang":                  "needs a value",
 		"L:lang=french":           "not a language tag",
 		"L:lang=fr:lang=de":       "twice",
-		"L:group=MPgg":              `Did you mean "MPg"`,
+		"L:group=MPgg":            `Did you mean "MPg"`,
 		`L:title="x`:              "not closed",
 		"1:lang=fr":               "not expected",
 		"5.2":                     `Did you mean "5.1"`,

@@ -1,0 +1,9 @@
+// Package playout carries sound from sources to outputs, on time.
+//
+// A [Player] reads its [Timeline] ahead of time, applies each output's map, and
+// leaves the result in a [Ring], encoded as the output wants it. The real-time
+// side of an output only copies from its ring.
+//
+// Time is a count of frames, and it never waits: if the disk falls behind, the
+// outputs carry silence and the programme resumes where it should be by then.
+package playout

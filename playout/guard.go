@@ -1,0 +1,52 @@
+package playout
+
+import (
+	"slices"
+
+	"mxfgateway/internal/pcm"
+	"mxfgateway/internal/st337"
+	"mxfgateway/routing"
+)
+
+// A guard keeps ST 337 bursts that begin during a clip from being heard.
+type guard struct {
+	detector *st337.Detector
+	hold     int64 // frames that a channel stays muted after a burst begins
+	muted    []interval
+}
+
+// An interval is frames first to end of a clip.
+type interval struct{ first, end int64 }
+
+func newGuard(shape pcm.Shape, rate int) *guard {
+	return &guard{detector: st337.NewDetector(shape), hold: int64(rate), muted: make([]interval, shape.Channels)}
+}
+
+func (g *guard) scan(block []byte, at int64) {
+	for _, b := range g.detector.Scan(block, at) {
+		m := &g.muted[b.Channel]
+		if m.end <= at {
+			m.first = b.Frame
+		}
+		m.first, m.end = min(m.first, b.Frame), max(m.end, b.Frame+g.hold)
+	}
+}
+
+// during returns the part of a block in which an output must be silent,
+// counted from the block's start. It is empty if there is none.
+func (g *guard) during(o routing.Output, block interval) interval {
+	all := interval{block.end, block.first}
+	for _, f := range o.Feeds {
+		if m := g.muted[f.Number-1]; o.Heard && m.first < block.end && m.end > block.first {
+			all = interval{min(all.first, m.first), max(all.end, m.end)}
+		}
+	}
+	return interval{max(all.first, block.first) - block.first, min(all.end, block.end) - block.first}
+}
+
+// needsGuard reports whether any output takes channels on their labels' word.
+func needsGuard(maps []*routing.Map) bool {
+	return slices.ContainsFunc(maps, func(m *routing.Map) bool {
+		return slices.ContainsFunc(m.Outputs, func(o routing.Output) bool { return o.Heard })
+	})
+}

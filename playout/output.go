@@ -1,0 +1,37 @@
+package playout
+
+import (
+	"io"
+	"time"
+)
+
+// An Output is where one map's frames go. Exactly one of Live and File is set.
+// Whoever opened it closes it, after the player has returned.
+type Output struct {
+	Name   string
+	Format Format
+	Live   Live
+	// File receives every frame once the live outputs have played it, or as
+	// fast as it can if there are none.
+	File io.Writer
+}
+
+// A Live output takes frames at the pace of its own clock.
+type Live interface {
+	// Start has the output consume the ring, so that frame 0 sounds at the
+	// given time. It must not block.
+	Start(ring *Ring, at time.Time) error
+	// Health is called often, and must not block.
+	Health() Health
+}
+
+// Health is how a live output is doing.
+type Health struct {
+	// Err is why the output is not playing, or nil.
+	Err error
+	// Latency is the time from when a frame leaves the ring until it is safe
+	// to close the output.
+	Latency time.Duration
+	// Dropouts counts the times that sound was lost after it left the ring.
+	Dropouts int64
+}

@@ -1,0 +1,326 @@
+package playout_test
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"errors"
+	"math"
+	"slices"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"mxfgateway/internal/rig"
+	"mxfgateway/playout"
+	"mxfgateway/routing"
+)
+
+const rate = 48000
+
+// A disk is a source in memory, with a hook for its faults.
+type disk struct {
+	sound  rig.Sound
+	width  int
+	before func(at int64) error
+}
+
+func (d *disk) Channels() int { return d.sound.Channels }
+func (d *disk) Width() int    { return d.width }
+func (d *disk) Close() error  { return nil }
+
+func (d *disk) ReadFrames(dst []byte, at int64) (int, error) {
+	if d.before != nil {
+		if err := d.before(at); err != nil {
+			return 0, err
+		}
+	}
+	frames := len(dst) / d.width / d.sound.Channels
+	return copy(dst, d.sound.Cut(int(at), int(at)+frames).Pack(d.width)) / d.width / d.sound.Channels, nil
+}
+
+func (d *disk) clip(maps ...*routing.Map) *playout.Clip {
+	return &playout.Clip{Name: "clip", Frames: int64(d.sound.Frames()), Maps: maps, Open: func() (playout.Source, error) { return d, nil }}
+}
+
+func noise(frames int64, channels int) *disk {
+	return &disk{sound: rig.Noise(24, 0, frames, rig.Upto(channels)...), width: 3}
+}
+
+// take maps the given channels, counted from 0, as sound.
+func take(channels ...int) *routing.Map {
+	m := &routing.Map{Outputs: make([]routing.Output, len(channels))}
+	for i, c := range channels {
+		if c != rig.Silent {
+			m.Outputs[i] = routing.Output{Heard: true, Feeds: []routing.Feed{{Channel: routing.Channel{Number: c + 1}, Gain: 1}}}
+		}
+	}
+	return m
+}
+
+// A card is a live output on the test's fake clock.
+type card struct {
+	channels int
+	diesAt   int64
+
+	mu    sync.Mutex
+	heard []byte
+	err   error
+}
+
+func (c *card) output(name string) playout.Output {
+	return playout.Output{Name: name, Format: playout.Format{Rate: rate, Channels: c.channels, Encoding: playout.S24LE}, Live: c}
+}
+
+func (c *card) Start(ring *playout.Ring, at time.Time) error {
+	go func() {
+		period := make([]byte, 480*3*c.channels)
+		for time.Sleep(time.Until(at)); !ring.Drained() && c.Health().Err == nil; time.Sleep(10 * time.Millisecond) {
+			ring.Read(period)
+			c.mu.Lock()
+			if c.heard = append(c.heard, period...); c.diesAt > 0 && ring.Played() >= c.diesAt {
+				c.err = errors.New("unplugged")
+			}
+			c.mu.Unlock()
+		}
+	}()
+	return nil
+}
+
+func (c *card) Health() playout.Health {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return playout.Health{Err: c.err, Latency: 30 * time.Millisecond}
+}
+
+func (c *card) sound() rig.Sound {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return rig.LittleEndian(c.heard, c.channels, 3)
+}
+
+type outcome struct {
+	playout.Status
+	alarms []string
+	err    error
+}
+
+func play(t *testing.T, outputs []playout.Output, clips ...*playout.Clip) (o outcome) {
+	t.Helper()
+	p, err := playout.NewPlayer(playout.Config{
+		Timeline: playout.NewSequence(clips...), Outputs: outputs, Meters: true,
+		OnAlarm: func(a playout.Alarm) {
+			o.alarms = append(o.alarms, map[bool]string{false: "+", true: "-"}[a.Cleared]+string(a.Fault))
+		},
+	})
+	rig.Check(t, err)
+	o.err = p.Run(t.Context())
+	o.Status = p.Status()
+	return o
+}
+
+func (o outcome) want(t *testing.T, alarms ...string) {
+	t.Helper()
+	if o.err != nil || !slices.Equal(o.alarms, alarms) {
+		t.Errorf("got error %v and alarms %q, want alarms %q", o.err, o.alarms, alarms)
+	}
+}
+
+func toFile(w *bytes.Buffer, channels int, encoding playout.Encoding) []playout.Output {
+	return []playout.Output{{Name: "file", Format: playout.Format{Rate: rate, Channels: channels, Encoding: encoding}, File: w}}
+}
+
+func TestEveryEncodingKeepsEveryBitItCan(t *testing.T) {
+	for width := 2; width <= 4; width++ {
+		for encoding := playout.S16LE; encoding <= playout.S24BE; encoding++ {
+			var file bytes.Buffer
+			source := &disk{sound: rig.Noise(8*width, 0, 5000, 0, 1, 2), width: width}
+			play(t, toFile(&file, 5, encoding), source.clip(take(2, rig.Silent, 0, 2))).want(t)
+
+			got := rig.LittleEndian(file.Bytes(), 5, encoding.Width())
+			switch encoding {
+			case playout.S16BE, playout.S24BE:
+				got = rig.BigEndian(file.Bytes(), 5, encoding.Width())
+			case playout.F32LE:
+				for i := range got.Samples {
+					got.Samples[i] = int32(float64(math.Float32frombits(binary.LittleEndian.Uint32(file.Bytes()[4*i:]))) * (1 << 31))
+				}
+			default:
+			}
+			rig.Same(t, got, rig.Noise(min(8*width, encoding.Bits()), 0, 5000, 2, rig.Silent, 0, 2, rig.Silent))
+		}
+	}
+}
+
+func TestAMixRoundsSaturatesAndCounts(t *testing.T) {
+	source := &disk{sound: rig.Sound{Channels: 2, Samples: []int32{100 << 8, 3 << 8, math.MaxInt32, 4 << 8, math.MinInt32, -4 << 8}}, width: 3}
+	m := take(0)
+	m.Outputs[0].Feeds = append(m.Outputs[0].Feeds, routing.Feed{Channel: routing.Channel{Number: 2}, Gain: 0.6})
+	var file bytes.Buffer
+	o := play(t, toFile(&file, 1, playout.S24BE), source.clip(m))
+	o.want(t, "+clipping")
+	rig.Same(t, rig.BigEndian(file.Bytes(), 1, 3), rig.Sound{Channels: 1, Samples: []int32{102 << 8, 0x7fffff00, math.MinInt32}})
+	if o.Outputs[0].Clipped != 2 {
+		t.Errorf("%d samples clipped", o.Outputs[0].Clipped)
+	}
+}
+
+func TestClipsJoinWithoutAGapOnEveryOutputAndDrain(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		room, headsets := &card{channels: 2}, &card{channels: 1}
+		var file bytes.Buffer
+		a, b := noise(100_001, 3), noise(7, 2)
+		outputs := append(toFile(&file, 1, playout.S24LE), room.output("room"), headsets.output("headsets"))
+		play(t, outputs, a.clip(take(0), take(1, 0), take(2)), b.clip(take(1), take(0, 1), take(0)), a.clip(take(0), take(2), take(1))).want(t)
+
+		join := func(x, y, z []int) rig.Sound {
+			return rig.Noise(24, 0, 100_001, x...).Then(rig.Noise(24, 0, 7, y...), rig.Noise(24, 0, 100_001, z...))
+		}
+		rig.Same(t, room.sound().Trim(), join([]int{1, 0}, []int{0, 1}, []int{2, rig.Silent}))
+		rig.Same(t, headsets.sound().Trim(), join([]int{2}, []int{0}, []int{1}))
+		rig.Same(t, rig.LittleEndian(file.Bytes(), 1, 3), join([]int{0}, []int{1}, []int{0}))
+	})
+}
+
+// silentFrames checks that each frame is right or silent, and counts the silent.
+func silentFrames(t *testing.T, got, want rig.Sound) (n int64) {
+	t.Helper()
+	for i, sample := range want.Samples {
+		switch got.Samples[i] {
+		case sample:
+		case 0:
+			n++
+		default:
+			t.Fatalf("frame %d is out of place", i)
+		}
+	}
+	return n
+}
+
+func TestAStallShorterThanTheReadAheadIsNotHeard(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		out, source := &card{channels: 1}, noise(4*rate, 1)
+		source.before = stallOnce(2*rate, 800*time.Millisecond)
+		play(t, []playout.Output{out.output("out")}, source.clip(take(0))).want(t)
+		rig.Same(t, out.sound().Trim(), source.sound)
+	})
+}
+
+func stallOnce(from int64, d time.Duration) func(int64) error {
+	return func(at int64) error {
+		if at >= from {
+			time.Sleep(d)
+			d = 0
+		}
+		return nil
+	}
+}
+
+func TestALongStallGivesSilenceAndResumesOnTime(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		out, source := &card{channels: 1}, noise(9*rate, 1)
+		source.before = stallOnce(2*rate, 3*time.Second)
+		o := play(t, []playout.Output{out.output("out")}, source.clip(take(0)))
+		o.want(t, "+underrun", "-underrun")
+		silent := silentFrames(t, out.sound(), source.sound)
+		if s := o.Outputs[0]; s.Underruns != 1 || s.SilentFrames != silent || silent < 2*rate || silent > 2.2*rate {
+			t.Errorf("%d frames were silent; the status is %+v", silent, s)
+		}
+	})
+}
+
+func failBetween(first, end int64) func(int64) error {
+	return func(at int64) error {
+		if at >= first && at < end {
+			return errors.New("input/output error")
+		}
+		return nil
+	}
+}
+
+func TestAFailingDiskGivesSilenceOnAirAndAnErrorInAFile(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		out, source := &card{channels: 1}, noise(4*rate, 1)
+		source.before = failBetween(rate, 2*rate)
+		o := play(t, []playout.Output{out.output("out")}, source.clip(take(0)))
+		o.want(t, "+read_failure", "-read_failure")
+		if silent := silentFrames(t, out.sound(), source.sound); silent < 0.9*rate || silent > 1.2*rate || o.Outputs[0].SilentFrames != silent || o.Outputs[0].Underruns != 1 {
+			t.Errorf("%d frames were silent; the status is %+v", silent, o.Status)
+		}
+		rig.WantError(t, play(t, toFile(new(bytes.Buffer), 1, playout.S24LE), source.clip(take(0))).err, "clip: at 1.02 s: input/output error")
+	})
+}
+
+func TestADeadOutputDoesNotHoldUpTheOthers(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		dead, alive, source := &card{channels: 1, diesAt: rate}, &card{channels: 1}, noise(5*rate, 1)
+		o := play(t, []playout.Output{dead.output("dead"), alive.output("alive")}, source.clip(take(0), take(0)))
+		o.want(t, "+output_down", "+dropout")
+		rig.Same(t, alive.sound().Trim(), source.sound)
+
+		only := &card{channels: 1, diesAt: rate}
+		rig.WantError(t, play(t, []playout.Output{only.output("only")}, source.clip(take(0))).err, "only: unplugged")
+	})
+}
+
+func TestBurstsThatBeginOnAirAreMutedExceptByNumber(t *testing.T) {
+	const first, last = 5000, 5000 + 4*1920
+	source := noise(2*rate, 3)
+	for frame := first; frame <= last; frame += 1920 {
+		source.sound.Samples[3*frame], source.sound.Samples[3*frame+1] = 0x6f872000, 0x54e1f000
+	}
+	m := take(0, 1, 2, 0)
+	m.Outputs[3].Heard = false
+	var file bytes.Buffer
+	play(t, toFile(&file, 4, playout.S24LE), source.clip(m)).want(t, "+bursts", "-bursts")
+
+	want := rig.Sound{Channels: 4}
+	for frame, s := range slices.Collect(slices.Chunk(source.sound.Samples, 3)) {
+		if want.Samples = append(want.Samples, s[0], s[1], s[2], s[0]); frame >= first && frame < last+rate {
+			clear(want.Samples[4*frame:][:2])
+		}
+	}
+	rig.Same(t, rig.LittleEndian(file.Bytes(), 4, 3), want)
+}
+
+func TestMetersShowWhatIsHeardNotWhatIsReadAhead(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		source := &disk{sound: rig.Sound{Channels: 2, Samples: make([]int32, 2*2*rate)}, width: 3}
+		source.sound.Samples[2*rate/2], source.sound.Samples[2*rate+1] = -1<<30, 1<<29
+		p, err := playout.NewPlayer(playout.Config{
+			Timeline: playout.NewSequence(source.clip(take(0, 1))), Outputs: []playout.Output{(&card{channels: 2}).output("out")}, Meters: true,
+		})
+		rig.Check(t, err)
+		var wg sync.WaitGroup
+		wg.Go(func() { _ = p.Run(t.Context()) })
+		for _, step := range []struct {
+			frame int64
+			want  []float32
+		}{{rate / 4, []float32{0, 0}}, {rate / 2, []float32{0.5, 0}}, {rate, []float32{0, 0.25}}} {
+			for p.Status().Frame <= step.frame {
+				time.Sleep(time.Millisecond)
+			}
+			if got := p.Status().Outputs[0].Peaks; !slices.Equal(got, step.want) {
+				t.Errorf("at frame %d the peaks are %v, want %v", step.frame, got, step.want)
+			}
+		}
+		wg.Wait()
+	})
+}
+
+func TestAHungReadDoesNotKeepThePlayerFromStopping(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		source := noise(rate, 1)
+		source.before = stallOnce(0, time.Hour)
+		p, err := playout.NewPlayer(playout.Config{Timeline: playout.NewSequence(source.clip(take(0))), Outputs: toFile(new(bytes.Buffer), 1, playout.S24LE)})
+		rig.Check(t, err)
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		began := time.Now()
+		if err := p.Run(ctx); !errors.Is(err, context.DeadlineExceeded) || time.Since(began) > 3*time.Second {
+			t.Errorf("got %v after %v", err, time.Since(began))
+		}
+		time.Sleep(time.Hour)
+	})
+}

@@ -1,0 +1,106 @@
+package playout
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+)
+
+// A counter raises an alarm while some count keeps rising.
+type counter struct {
+	fault   Fault
+	output  string
+	message string
+	count   func() int64
+
+	last  int64
+	until time.Time
+}
+
+func (c *counter) check(alarms *board) {
+	const linger = 2 * time.Second
+	switch n := c.count(); {
+	case n != c.last:
+		c.last, c.until = n, time.Now().Add(linger)
+		alarms.set(c.fault, c.output, c.message)
+	case time.Now().After(c.until):
+		alarms.set(c.fault, c.output, "")
+	}
+}
+
+func (p *Player) counters() []*counter {
+	var all []*counter
+	for _, l := range p.lanes {
+		all = append(all, &counter{fault: Clipping, output: l.Name, message: "the mix is clipping", count: l.clipped.Load})
+		if l.Live == nil {
+			continue
+		}
+		all = append(all, &counter{
+			fault: Underrun, output: l.Name, message: "under-run: the source is not being read fast enough; playing silence",
+			count: func() int64 { _, frames := l.ring.Underruns(); return frames },
+		}, &counter{
+			fault: Dropout, output: l.Name, message: "the output fell behind and lost sound", count: l.dropouts,
+		})
+	}
+	return all
+}
+
+func (l *lane) dropouts() int64 { return l.dropped.Load() + l.Live.Health().Dropouts }
+
+// supervise raises alarms until the feeder has ended and the outputs have
+// drained. It runs apart from the feeder, which may be stuck in a read.
+func (p *Player) supervise(ctx context.Context, fed <-chan error) error {
+	tick := time.NewTicker(100 * time.Millisecond)
+	defer tick.Stop()
+	counters := p.counters()
+	for {
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case err := <-fed:
+			if fed = nil; err != nil {
+				return err
+			}
+		case <-tick.C:
+		}
+		for _, c := range counters {
+			c.check(&p.alarms)
+		}
+		drained, err := p.checkOutputs()
+		if err != nil {
+			return err
+		}
+		if fed == nil && drained {
+			break
+		}
+	}
+	select {
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-time.After(p.latency()):
+		return nil
+	}
+}
+
+// checkOutputs reports whether the outputs that work have all drained. It
+// returns an error if none works.
+func (p *Player) checkOutputs() (drained bool, err error) {
+	drained, working := true, !p.live
+	for _, l := range p.lanes {
+		if l.Live == nil {
+			continue
+		}
+		message := ""
+		if fault := l.Live.Health().Err; fault != nil {
+			message, err = fault.Error(), errors.Join(err, fmt.Errorf("%s: %w", l.Name, fault))
+		} else {
+			drained, working = drained && l.ring.Drained(), true
+		}
+		p.alarms.set(OutputDown, l.Name, message)
+	}
+	if working {
+		return drained, nil
+	}
+	return false, err
+}

@@ -1,0 +1,70 @@
+package playout
+
+import (
+	"sort"
+
+	"mxfgateway/routing"
+)
+
+// A Source gives interleaved frames of signed little-endian samples.
+type Source interface {
+	Channels() int
+	Width() int // bytes in a sample: 2, 3 or 4
+	// ReadFrames fills dst from frame at on, or returns an error. After an
+	// error the player opens the clip again, further on.
+	ReadFrames(dst []byte, at int64) (int, error)
+	Close() error
+}
+
+// A Clip is a stretch of sound over which the routing does not change.
+type Clip struct {
+	Name   string // for alarms
+	Frames int64
+	Maps   []*routing.Map // one for each of the player's outputs
+	Open   func() (Source, error)
+}
+
+// A Span is what plays from some frame of a timeline on.
+type Span struct {
+	Clip   *Clip // nil for silence
+	Offset int64 // within the clip
+	Frames int64 // for how long; 0 if the timeline has ended
+}
+
+// A Timeline says what plays when. Its frames count from the player's start.
+type Timeline interface {
+	At(frame int64) Span
+}
+
+// A Sequence is a timeline of clips that follow one another without a gap.
+type Sequence struct {
+	clips []*Clip
+	ends  []int64
+}
+
+// NewSequence returns the sequence of some clips.
+func NewSequence(clips ...*Clip) *Sequence {
+	s := &Sequence{clips: clips}
+	for _, c := range clips {
+		s.ends = append(s.ends, s.Frames()+c.Frames)
+	}
+	return s
+}
+
+// Frames returns the sequence's length.
+func (s *Sequence) Frames() int64 {
+	if len(s.ends) == 0 {
+		return 0
+	}
+	return s.ends[len(s.ends)-1]
+}
+
+// At implements [Timeline].
+func (s *Sequence) At(frame int64) Span {
+	i := sort.Search(len(s.ends), func(i int) bool { return s.ends[i] > frame })
+	if i == len(s.ends) {
+		return Span{}
+	}
+	left := s.ends[i] - frame
+	return Span{Clip: s.clips[i], Offset: s.clips[i].Frames - left, Frames: left}
+}
