@@ -29,6 +29,8 @@ type Live interface {
 type Health struct {
 	// Err is why the output is not playing, or nil.
 	Err error
+	// Dead says that the output will never take another frame.
+	Dead bool
 	// Latency is the time from when a frame leaves the ring until it is safe
 	// to close the output.
 	Latency time.Duration

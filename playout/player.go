@@ -86,7 +86,7 @@ func (p *Player) played() (first, last int64) {
 }
 
 // Run plays the timeline and returns when its last frame has been heard, when
-// every live output is down, or when ctx ends. Call it once.
+// every live output is dead, or when ctx ends. Call it once.
 func (p *Player) Run(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	primed, fed := make(chan struct{}), make(chan error, 1)

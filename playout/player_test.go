@@ -91,7 +91,7 @@ func (c *card) Start(ring *playout.Ring, at time.Time) error {
 func (c *card) Health() playout.Health {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return playout.Health{Err: c.err, Latency: 30 * time.Millisecond}
+	return playout.Health{Err: c.err, Dead: c.err != nil, Latency: 30 * time.Millisecond}
 }
 
 func (c *card) sound() rig.Sound {

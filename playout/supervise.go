@@ -83,23 +83,24 @@ func (p *Player) supervise(ctx context.Context, fed <-chan error) error {
 	}
 }
 
-// checkOutputs reports whether the outputs that work have all drained. It
-// returns an error if none works.
+// checkOutputs reports whether the outputs that still take frames have all
+// drained. It returns an error if none does.
 func (p *Player) checkOutputs() (drained bool, err error) {
-	drained, working := true, !p.live
+	drained, alive := true, !p.live
 	for _, l := range p.lanes {
 		if l.Live == nil {
 			continue
 		}
-		message := ""
-		if fault := l.Live.Health().Err; fault != nil {
-			message, err = fault.Error(), errors.Join(err, fmt.Errorf("%s: %w", l.Name, fault))
-		} else {
-			drained, working = drained && l.ring.Drained(), true
+		health, message := l.Live.Health(), ""
+		if health.Err != nil {
+			message, err = health.Err.Error(), errors.Join(err, fmt.Errorf("%s: %w", l.Name, health.Err))
+		}
+		if !health.Dead {
+			drained, alive = drained && l.ring.Drained(), true
 		}
 		p.alarms.set(OutputDown, l.Name, message)
 	}
-	if working {
+	if alive {
 		return drained, nil
 	}
 	return false, err

@@ -1,0 +1,106 @@
+package aes67
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+
+	"mxfgateway/playout"
+)
+
+// maxPayload is the most audio in one packet that AES67 allows, in bytes.
+const maxPayload = 1440
+
+// A PacketTime is the nominal length of the sound in one packet.
+type PacketTime time.Duration
+
+// The packet times of AES67.
+const (
+	PacketTime125us = PacketTime(125 * time.Microsecond)
+	PacketTime250us = PacketTime(250 * time.Microsecond)
+	PacketTime333us = PacketTime(333 * time.Microsecond)
+	PacketTime1ms   = PacketTime(time.Millisecond)
+	PacketTime4ms   = PacketTime(4 * time.Millisecond)
+)
+
+var packetTimes = []PacketTime{PacketTime4ms, PacketTime1ms, PacketTime333us, PacketTime250us, PacketTime125us}
+
+// ParsePacketTime reads a packet time such as "1ms", "125us" or "0.333 ms".
+func ParsePacketTime(s string) (PacketTime, error) {
+	d, _ := time.ParseDuration(strings.ReplaceAll(strings.ToLower(s), " ", ""))
+	for _, t := range packetTimes {
+		if (d - time.Duration(t)).Abs() <= 5*time.Microsecond { // SDPs round them to 0.12 and 0.33
+			return t, nil
+		}
+	}
+	return 0, fmt.Errorf("%q is not a packet time: use 125us, 250us, 333us, 1ms or 4ms", s)
+}
+
+// String returns the packet time as ParsePacketTime reads it.
+func (t PacketTime) String() string { return strings.Replace(time.Duration(t).String(), "µ", "u", 1) }
+
+// frames returns the frames in a packet. At multiples of 44.1 kHz they are as
+// many as at those of 48 kHz, and last a little longer.
+func (t PacketTime) frames(rate int) int {
+	return int((time.Duration(t)*48000+time.Second/2)/time.Second) * ((rate + 47999) / 48000)
+}
+
+// Config describes a stream. Start from [DefaultConfig].
+type Config struct {
+	// Name is the SDP's session name. The SSRC and session ID follow from it.
+	Name       string
+	Address    netip.AddrPort // IPv4, unicast or multicast
+	Format     playout.Format // playout.S24BE for L24, playout.S16BE for L16
+	PacketTime PacketTime
+	Interface  string // by name or address; empty lets the routing table decide
+	TTL        int    // of multicast packets
+	DSCP       int
+	// ChannelOrder is the ST 2110-30 channel-order; see [ChannelOrder].
+	ChannelOrder string
+}
+
+// DefaultConfig returns AES67's defaults: L24 at 48 kHz, 1 ms, class AF41.
+func DefaultConfig() Config {
+	return Config{Format: playout.Format{Rate: 48000, Encoding: playout.S24BE}, PacketTime: PacketTime1ms, TTL: 32, DSCP: 34}
+}
+
+// Check returns an error unless the stream can be sent.
+func (c Config) Check() error {
+	address, f := c.Address.Addr(), c.Format
+	switch {
+	case !address.Is4() || address.IsUnspecified() || c.Address.Port() == 0:
+		return fmt.Errorf("%s is not an IPv4 address and port", c.Address)
+	case f.Encoding != playout.S24BE && f.Encoding != playout.S16BE:
+		return errors.New("the encoding must be L24 or L16")
+	case !slices.Contains([]int{44100, 48000, 88200, 96000, 176400, 192000}, f.Rate):
+		return fmt.Errorf("AES67 cannot carry %d Hz: it needs 44100 or 48000 Hz, or two or four times that", f.Rate)
+	case !slices.Contains(packetTimes, c.PacketTime):
+		return fmt.Errorf("AES67 has no packet time of %s", c.PacketTime)
+	case f.Channels < 1:
+		return errors.New("a stream needs a channel")
+	case c.TTL < 0 || c.TTL > 255:
+		return fmt.Errorf("the TTL is %d; it must be from 0 to 255", c.TTL)
+	case c.DSCP < 0 || c.DSCP > 63:
+		return fmt.Errorf("the DSCP is %d; it must be from 0 to 63", c.DSCP)
+	}
+	return c.checkSize()
+}
+
+func (c Config) checkSize() error {
+	size := func(t PacketTime) int { return t.frames(c.Format.Rate) * c.Format.FrameSize() }
+	if size(c.PacketTime) <= maxPayload {
+		return nil
+	}
+	remedy := "No packet time fits; split the layout over several streams"
+	if i := slices.IndexFunc(packetTimes, func(t PacketTime) bool { return size(t) <= maxPayload }); i >= 0 {
+		remedy = fmt.Sprintf("The longest packet time that fits is %s: use --packet-time %[1]s", packetTimes[i])
+		if packetTimes[i] < PacketTime1ms && packetTimes[i] != PacketTime125us {
+			remedy += ", or 125us for ST 2110-30 receivers"
+		}
+	}
+	return fmt.Errorf("%d channels of %s at %d Hz need %d bytes in a packet of %s, and AES67 allows %d.\n%s",
+		c.Format.Channels, c.Format.Encoding, c.Format.Rate, size(c.PacketTime), c.PacketTime, maxPayload, remedy)
+}

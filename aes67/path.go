@@ -1,0 +1,63 @@
+package aes67
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"strings"
+)
+
+// A path is the way out of this machine for a stream.
+type path struct {
+	route
+	hardware net.HardwareAddr
+}
+
+// A route is all that a socket is set up with. Streams on one route share one.
+type route struct {
+	source    netip.Addr
+	device    string // the interface, if one was asked for
+	ttl, dscp int
+}
+
+func findPath(c Config) (path, error) {
+	p := path{route: route{ttl: c.TTL, dscp: c.DSCP}, hardware: make(net.HardwareAddr, 6)}
+	wanted := c.Interface
+	if wanted == "" {
+		// Connecting a UDP socket sends nothing; it consults the routing table.
+		conn, err := new(net.Dialer).DialContext(context.Background(), "udp4", c.Address.String())
+		if err != nil {
+			return path{}, fmt.Errorf("no route to %s (%w); name an interface", c.Address.Addr(), errors.Unwrap(errors.Unwrap(err)))
+		}
+		defer conn.Close()
+		wanted, _, _ = strings.Cut(conn.LocalAddr().String(), ":")
+	}
+	interfaces, err := net.Interfaces()
+	if err != nil {
+		return path{}, err
+	}
+	var known []string
+	for _, i := range interfaces {
+		addresses, _ := i.Addrs() // an interface that has just gone has none
+		for _, a := range addresses {
+			prefix, err := netip.ParsePrefix(a.String())
+			if err != nil || !prefix.Addr().Is4() {
+				continue
+			}
+			if known = append(known, fmt.Sprintf("%s (%s)", i.Name, prefix.Addr())); i.Name != wanted && prefix.Addr().String() != wanted {
+				continue
+			}
+			if p.source = prefix.Addr(); c.Interface != "" {
+				p.device = i.Name
+			}
+			copy(p.hardware, i.HardwareAddr)
+			return p, nil
+		}
+	}
+	if c.Interface == "" {
+		return path{}, fmt.Errorf("the route to %s has no source address; name an interface: %s", c.Address.Addr(), strings.Join(known, ", "))
+	}
+	return path{}, fmt.Errorf("no interface %q has an IPv4 address; there are %s", wanted, strings.Join(known, ", "))
+}

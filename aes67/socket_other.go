@@ -1,0 +1,50 @@
+//go:build !linux
+
+package aes67
+
+import (
+	"errors"
+	"net"
+	"net/netip"
+	"syscall"
+
+	"golang.org/x/net/ipv4"
+)
+
+// A socket sends packets on one route, one at a time.
+type socket struct{ conn *net.UDPConn }
+
+func openSocket(r route) (*socket, error) {
+	conn, err := net.ListenUDP("udp4", net.UDPAddrFromAddrPort(netip.AddrPortFrom(r.source, 0)))
+	if err != nil {
+		return nil, err
+	}
+	options := ipv4.NewPacketConn(conn)
+	err = errors.Join(options.SetTOS(r.dscp<<2), options.SetMulticastTTL(r.ttl))
+	if device, _ := net.InterfaceByName(r.device); device != nil {
+		err = errors.Join(err, options.SetMulticastInterface(device))
+	}
+	if err != nil {
+		return nil, errors.Join(err, conn.Close())
+	}
+	return &socket{conn}, nil
+}
+
+func (s *socket) close() error { return s.conn.Close() }
+
+type (
+	message  struct{}
+	envelope struct{}
+)
+
+func (l *leg) seal() {}
+
+func (s *socket) send(legs []*leg, _ []message) {
+	for _, l := range legs {
+		var errno syscall.Errno
+		if _, err := s.conn.WriteToUDPAddrPort(l.packet, l.to); err != nil && !errors.As(err, &errno) {
+			errno = syscall.EIO
+		}
+		l.note(errno)
+	}
+}

@@ -1,0 +1,9 @@
+// Package realtime gives threads real-time priority.
+package realtime
+
+// SCHED_FIFO priorities. Both stay below 50, that of the kernel's interrupt
+// threads, on which the outputs depend.
+const (
+	Pacer  = 49
+	Device = 45
+)

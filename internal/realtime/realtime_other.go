@@ -1,0 +1,13 @@
+//go:build !linux
+
+package realtime
+
+import "errors"
+
+// Thread returns the ID of the calling thread.
+func Thread() int { return 0 }
+
+// Promote gives a thread real-time priority, which only Linux supports here.
+func Promote(int, uint32) error {
+	return errors.New("no real-time priority on this system, so a busy machine can delay the sound")
+}
