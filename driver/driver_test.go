@@ -1,0 +1,191 @@
+package driver
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"mxfgateway/internal/rig"
+	"mxfgateway/playout"
+)
+
+const frames = 24000
+
+func config(backend, device string, channels int) Config {
+	return Config{Backend: backend, Device: device, Rate: 48000, Channels: channels, Bits: 24}
+}
+
+// play sends the test signal on the layout's channels, waits as a player does,
+// closes the device, and returns what each of its channels should have had.
+func play(t *testing.T, c Config) rig.Sound {
+	t.Helper()
+	d, err := Open(c)
+	rig.Check(t, err)
+	f := d.Format()
+	want := rig.Noise(c.Bits, 0, frames, append(rig.Upto(c.Channels), slices.Repeat([]int{rig.Silent}, f.Channels-c.Channels)...)...)
+	encoded := want
+	if f.Encoding == playout.F32LE {
+		encoded.Samples = slices.Clone(want.Samples)
+		for i, s := range want.Samples {
+			encoded.Samples[i] = int32(math.Float32bits(float32(s) / (1 << 31)))
+		}
+	}
+	ring := playout.NewRing(frames, f.FrameSize())
+	ring.Write(encoded.Pack(f.Encoding.Width()), 0)
+	ring.End(frames)
+	rig.Check(t, d.Start(ring, time.Now().Add(d.Health().Latency)))
+	rig.Eventually(t, "the ring to drain", ring.Drained)
+	time.Sleep(d.Health().Latency)
+	rig.Check(t, d.Close())
+	return want
+}
+
+func TestALSAOutputNIsChannelN(t *testing.T) {
+	for _, tc := range []struct {
+		format                    string
+		width, bits, card, layout int
+	}{
+		{"S32_LE", 4, 24, 16, 16},
+		{"S32_LE", 4, 32, 16, 6}, // miniaudio alone swaps 3-4 with 5-6 here
+		{"S24_3LE", 3, 24, 8, 1},
+		{"S16_LE", 2, 16, 2, 2},
+	} {
+		t.Run(fmt.Sprint(tc), func(t *testing.T) {
+			_, capture := rig.StartALSA(t, tc.format, tc.card)
+			c := config("alsa", "card", tc.layout)
+			c.Bits = tc.bits
+			want := play(t, c)
+			rig.Same(t, rig.LittleEndian(rig.Read(t, capture), tc.card, tc.width).Trim(), want)
+		})
+	}
+}
+
+func TestPulseOutputNIsChannelN(t *testing.T) {
+	for name, tc := range map[string]struct {
+		sink             string
+		channels, layout int
+	}{
+		"auxiliary":       {rig.Aux(16), 16, 16}, // miniaudio alone loses 1-8 here
+		"padded":          {rig.Aux(8), 8, 3},
+		"default map":     {"format=s24le rate=48000 channels=8", 8, 8},
+		"stereo reversed": {"format=float32le rate=48000 channels=2 channel_map=right,left", 2, 2},
+	} {
+		t.Run(name, func(t *testing.T) {
+			monitor := rig.StartPulse(t, tc.sink).Monitor(t)
+			want := play(t, config("pulse", "sink", tc.layout))
+			size := len(monitor.Stdout.Bytes())
+			rig.Eventually(t, "the recording", func() bool { return len(monitor.Stdout.Bytes()) > size+12000*4*tc.channels })
+			rig.Same(t, rig.LittleEndian(monitor.Stdout.Bytes(), tc.channels, 4).Trim(), want)
+		})
+	}
+}
+
+func TestJACKOutputNIsPortN(t *testing.T) {
+	const ports = 8
+	rig.StartJACK(t, ports)
+	recorder := rig.Start(t, "ffmpeg", "-v", "error", "-nostdin", "-thread_queue_size", "999", "-probesize", "32",
+		"-f", "jack", "-channels", fmt.Sprint(ports), "-i", "recorder", "-f", "s32le", "-")
+	rig.Eventually(t, "the recorder", func() bool { return len(recorder.Stdout.Bytes()) > 0 })
+	for port := 1; port <= ports; port++ {
+		rig.Run(t, "jack_connect", fmt.Sprint("system:monitor_", port), fmt.Sprint("recorder:input_", port))
+	}
+	want := play(t, config("jack", "", 6))
+	size := len(recorder.Stdout.Bytes())
+	rig.Eventually(t, "the recording", func() bool { return len(recorder.Stdout.Bytes()) > size+12000*4*ports })
+	rig.Same(t, rig.LittleEndian(recorder.Stdout.Bytes(), ports, 4).Trim(), want)
+
+	_, err := Open(config("jack", "", 9))
+	rig.WantError(t, err, "9 outputs but the device has 8")
+}
+
+func TestAPathThatWouldChangeTheSoundIsRefused(t *testing.T) {
+	refused := func(t *testing.T, c Config, words ...string) {
+		t.Helper()
+		d, err := Open(c)
+		if rig.WantError(t, err, words...); err == nil {
+			rig.Check(t, d.Close())
+		}
+	}
+	t.Run("ALSA", func(t *testing.T) {
+		rig.StartALSA(t, "S16_LE", 2)
+		refused(t, config("alsa", "card", 6), "mixed")
+		refused(t, config("alsa", "card", 2), "only 16 bits")
+		refused(t, Config{Backend: "alsa", Device: "card", Rate: 96000, Channels: 2, Bits: 16}, "48000 Hz", "resampled")
+		refused(t, config("alsa", "absent", 2), "cannot open")
+		refused(t, config("alsa", "clockless", 2), "no clock")
+	})
+	for name, tc := range map[string]struct{ sink, says string }{
+		"16 bits":  {"format=s16le rate=48000 channels=2", "only 16 bits"},
+		"44.1 kHz": {"format=s32le rate=44100 channels=2", "resampled"},
+		"mono":     {"format=s32le rate=48000 channels=1", "mixed"},
+		"5.1":      {"format=s32le rate=48000 channels=6 channel_map=surround-51", "remix"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			rig.StartPulse(t, tc.sink)
+			refused(t, config("pulse", "", 2), tc.says)
+		})
+	}
+	t.Run("volume", func(t *testing.T) {
+		rig.StartPulse(t, rig.Aux(2))
+		rig.Run(t, "pactl", "set-sink-volume", "sink", "90%")
+		refused(t, config("pulse", "sink", 2), "volume")
+		refused(t, config("pulse", "absent", 2), "no sink")
+	})
+	t.Run("no fallback", func(t *testing.T) {
+		t.Setenv("PULSE_SERVER", "unix:"+t.TempDir()+"/none")
+		refused(t, config("pulse", "", 2), "not available")
+		refused(t, config("null", "", 2), "no backend")
+	})
+}
+
+func TestALostDeviceIsReported(t *testing.T) {
+	for backend, device := range map[string]string{"alsa": "card", "pulse": "sink"} {
+		t.Run(backend, func(t *testing.T) {
+			server, _ := rig.StartALSA(t, "S32_LE", 2)
+			d, err := Open(config(backend, device, 2))
+			rig.Check(t, err)
+			server.Stop(syscall.SIGKILL)
+			rig.Eventually(t, "the fault", func() bool { return d.Health().Err != nil })
+			rig.Check(t, d.Close())
+		})
+	}
+}
+
+func TestListGivesNamesThatOpenAndTheirFormats(t *testing.T) {
+	rig.StartALSA(t, "S24_3LE", 8)
+	var got strings.Builder
+	for _, backend := range []string{"alsa", "pulse"} {
+		infos, err := List(backend)
+		rig.Check(t, err)
+		for _, i := range infos {
+			fmt.Fprintln(&got, backend, i.Device, i.Format, i.Err)
+		}
+	}
+	rig.WantText(t, got.String(), "alsa card {48000 8 S24_3LE} <nil>", "pulse sink {48000 16 S32_LE} <nil>")
+}
+
+func TestTheCallbackDoesNotAllocate(t *testing.T) {
+	for _, places := range [][]int{nil, {3, 1}} {
+		var p pump
+		p.prepare(playout.Format{Rate: 48000, Channels: 4, Encoding: playout.S32LE}, places, 4800)
+		ring, out := playout.NewRing(48000, p.format.FrameSize()), make([]byte, 480*16)
+		ring.Write(make([]byte, 24000*p.format.FrameSize()), 0)
+		p.cue.Store(&cue{ring, time.Now()})
+		if n := testing.AllocsPerRun(100, func() { p.fill(out, nil, 480) }); n != 0 || ring.Played() != 101*480 {
+			t.Errorf("%v allocations, %d frames played", n, ring.Played())
+		}
+	}
+}
+
+func FuzzLog(f *testing.F) {
+	f.Add("Format: a -> 32-bit Signed Integer\nChannels: 2 -> 16\nSample Rate: 1 -> 48000\nBuffer Size: 1*2 (2)\nPassthrough: YES")
+	f.Fuzz(func(t *testing.T, log string) {
+		if a, err := parseLog(log); a.exact && (err != nil || !strings.Contains(log, "YES")) {
+			t.Errorf("%q was taken for an exact path", log)
+		}
+	})
+}
