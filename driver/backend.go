@@ -6,8 +6,8 @@ import "C"
 import (
 	"errors"
 	"fmt"
-	"maps"
 	"regexp"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,8 +27,16 @@ var backends = map[string]malgo.Backend{
 	"wasapi":    malgo.BackendWasapi,
 }
 
-// Backends returns the names that [Config.Backend] may have.
-func Backends() []string { return slices.Sorted(maps.Keys(backends)) }
+// Backends returns the names that [Config.Backend] may have on this system.
+func Backends() []string {
+	switch runtime.GOOS {
+	case "darwin":
+		return []string{"coreaudio", "jack"}
+	case "windows":
+		return []string{"wasapi", "jack"}
+	}
+	return []string{"alsa", "pulse", "jack"}
+}
 
 // The device's buffer is long, since playout needs safety more than speed.
 const (
@@ -48,16 +56,15 @@ type backend struct {
 }
 
 func openBackend(name string) (*backend, error) {
-	id, ok := backends[name]
-	if !ok {
-		return nil, fmt.Errorf("there is no backend %q; there are %s", name, strings.Join(Backends(), ", "))
+	if !slices.Contains(Backends(), name) {
+		return nil, fmt.Errorf("this system has no backend %q; it has %s", name, strings.Join(Backends(), ", "))
 	}
 	b := &backend{name: name}
 	config := malgo.ContextConfig{Alsa: malgo.AlsaContextConfig{UseVerboseDeviceEnumeration: 1}}
 	// An empty list would end in the null device, which succeeds and plays nothing.
-	context, err := malgo.InitContext([]malgo.Backend{id}, config, b.record)
+	context, err := malgo.InitContext([]malgo.Backend{backends[name]}, config, b.record)
 	if err != nil {
-		return nil, fmt.Errorf("%s is not available: its library is not installed, or its server is not running", name)
+		return nil, errors.New("not available: its library is not installed, or its server is not running")
 	}
 	b.context = context
 	return b, nil

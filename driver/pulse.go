@@ -125,7 +125,7 @@ func (s *pulseServer) places(sink *proto.GetSinkInfoReply, label string) ([]int,
 		place := slices.Index(stream.ChannelMap, position)
 		if place < 0 || slices.Contains(places, place) {
 			return nil, errors.New("PulseAudio would remix and reorder the channels to suit this sink's channel map.\n" +
-				"Use the card through alsa:, or give the sink the channel map aux0,aux1,...")
+				"Use the card through alsa:, or give the sink the channel map aux0,aux1 and so on")
 		}
 		places = append(places, place)
 	}

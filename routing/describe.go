@@ -1,6 +1,7 @@
 package routing
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -82,6 +83,12 @@ func (d *description) fromLabels() {
 		assignment, _ := mca.LookupAssignment(d.source.Tracks[c.track-1].Assignment)
 		c.label, c.settled = tree.Channels[i], tree.Channels[i] != nil || assignment.LabelledOnly
 	}
+	for _, c := range d.labelled() {
+		if c.role() == mca.Loudspeaker && len(c.label.Links) == 0 && join(c.label, d.track(c.track-1)) {
+			d.warn("channel %d (%s) links to no soundfield; assumed to belong to the %s in its track, which lacks it",
+				c.number, c.label.Tag(), c.label.Soundfield.Name())
+		}
+	}
 }
 
 // defaultLayoutA is AS-11's, track by track.
@@ -153,16 +160,29 @@ func (d *description) apply(channels []*channel, labels []*mca.Channel, origin s
 	return given
 }
 
-func join(label *mca.Channel, earlier []*channel) {
-	for _, c := range earlier {
-		if s := c.soundfield(); s != nil {
-			if kind, _ := s.Entry(); slices.Contains(positions(kind.Members()), position(label.Symbol())) {
-				label.Soundfield = s
-				maps.Copy(label.Items, s.Items)
-				return
-			}
+// join puts a label in a soundfield if, of those that the others are in,
+// exactly one lacks that member and speaks no other language.
+func join(label *mca.Channel, others []*channel) bool {
+	place, language := position(label.Symbol()), label.Items[mca.Language]
+	others = where(others, func(c *channel) bool { return c.label != nil && c.soundfield() != nil })
+	var lacking []*mca.Soundfield
+	for _, c := range others {
+		s := c.soundfield()
+		kind, _ := s.Entry()
+		has := slices.ContainsFunc(others, func(o *channel) bool { return o.soundfield() == s && position(o.symbol()) == place })
+		foreign := language != "" && s.Items[mca.Language] != "" && language != s.Items[mca.Language]
+		if slices.Contains(positions(kind.Members()), place) && !has && !foreign && !slices.Contains(lacking, s) {
+			lacking = append(lacking, s)
 		}
 	}
+	if len(lacking) != 1 {
+		return false
+	}
+	label.Soundfield = lacking[0]
+	for item, value := range lacking[0].Items {
+		label.Items[item] = cmp.Or(label.Items[item], value)
+	}
+	return true
 }
 
 func positions(symbols []string) []string {
@@ -222,4 +242,14 @@ func (d *description) inferKinds() {
 			}
 		}
 	}
+}
+
+// Describe says in words what each of a source's channels is taken for.
+func Describe(source Source) []string {
+	d, _ := describe(source, Layout{}) // only an assumption can fail
+	words := make([]string, len(d.channels))
+	for i, c := range d.channels {
+		words[i] = c.String()
+	}
+	return words
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"mxfgateway/internal/text"
 	"mxfgateway/mca"
 )
 
@@ -68,21 +69,19 @@ func (r *router) explain(banks []*bank) *Map {
 		m.Layout.slots = nil
 	}
 	used := map[*channel]bool{}
-	var silent []string
+	var silent []int
+	var wanted []string
 	for i, s := range r.layout.slots {
 		m.Outputs = append(m.Outputs, r.output(i, banks))
 		for _, f := range r.feeds[i] {
 			used[f.channel] = true
 		}
 		if len(r.feeds[i]) == 0 && len(s.symbols) > 0 {
-			silent = append(silent, fmt.Sprintf("%d (%s)", i+1, s))
+			silent, wanted = append(silent, i+1), append(wanted, s.symbols[0].text)
 		}
 	}
-	switch {
-	case len(silent) == 1:
-		r.warn("output %s is silent: no channel matches it", silent[0])
-	case len(silent) > 1:
-		r.warn("outputs %s are silent: no channel matches them", strings.Join(silent, ", "))
+	if len(silent) > 0 {
+		r.warn("no channel matches %s, which leaves %s silent", strings.Join(wanted, ", "), text.Numbered("output", silent))
 	}
 	for _, c := range r.channels {
 		if !used[c] {
@@ -175,4 +174,10 @@ func (r *router) whyLeftOut(c *channel, banks []*bank) string {
 		return "not the chosen soundfield"
 	}
 	return "no slot takes it"
+}
+
+// Empty returns the layout's map for a source that has nothing for it.
+func (l Layout) Empty() *Map {
+	r := &router{description: &description{}, layout: l, feeds: make([][]feed, len(l.slots))}
+	return r.explain(l.banks())
 }

@@ -117,6 +117,8 @@ func TestWhereLabelsComeFrom(t *testing.T) {
 		"positions not already in use":  {source: "sgST L R / HI - - - - -", assignment: configuration4, layout: "hi-vi", want: "3 8", says: "assumed"},
 		"positions finish a soundfield": {source: "sg51 L R C - - -", assignment: configuration4, layout: "5.1", want: "1 2 3 4 5 6", says: "LFE, Ls, Rs"},
 		"positions never outvote":       {source: "sg51 L R C LFE Ls Rs - - - - - -", assignment: configuration4, layout: "7.1", want: "1 2 3 4 5 6 - -", says: "silent"},
+		"a member without its link":     {source: "L sgST R", layout: "stereo", want: "1 2", says: "links to no soundfield"},
+		"but not a stranger":            {source: "L:lang=fr sgST:lang=en R", layout: "stereo", lang: "en", want: "- 2", says: "silent"},
 		"one channel":                   {source: "-", want: "1", says: "assumed C"},
 		"two channels":                  {source: "- | -", layout: "r48-2a", want: "1 2 - -", says: "assumed L, R"},
 		"more channels":                 {source: "- - -", layout: "stereo", says: "--assume"},

@@ -1,0 +1,89 @@
+package config
+
+import (
+	"fmt"
+	"net/netip"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"mxfgateway/internal/text"
+)
+
+// A Destination is a device, a network address or a file: one of the three is set.
+type Destination struct {
+	Backend, Device string
+	Address         netip.AddrPort
+	File            string
+}
+
+var backends = []string{"alsa", "pulse", "jack", "coreaudio", "wasapi"}
+
+const (
+	streamScheme = "aes67"
+	defaultPort  = "5004"
+)
+
+// String returns the destination as a user writes it.
+func (d Destination) String() string {
+	switch {
+	case d.Backend != "":
+		return d.Backend + ":" + d.Device
+	case d.Address.IsValid():
+		return streamScheme + "://" + d.Address.String()
+	}
+	return d.File
+}
+
+func (v value) destination() (Destination, error) {
+	s, err := v.text()
+	if err != nil {
+		return Destination{}, err
+	}
+	scheme, rest, hasScheme := strings.Cut(s, ":")
+	scheme = strings.ToLower(scheme)
+	switch {
+	case hasScheme && scheme == "jack" && rest != "":
+		return Destination{}, v.errorf(`JACK has one set of playback ports; write "jack:" alone`)
+	case hasScheme && slices.Contains(backends, scheme):
+		return Destination{Backend: scheme, Device: strings.TrimSpace(rest)}, nil
+	case hasScheme && scheme == streamScheme:
+		address, err := parseAddress(strings.Trim(rest, "/"), defaultPort)
+		if err != nil || !address.Addr().Is4() || address.Addr().IsUnspecified() || address.Port() == 0 {
+			return Destination{}, v.errorf("%q needs an IPv4 address and a port, as in aes67://239.69.0.1:5004", s)
+		}
+		return Destination{Address: address}, nil
+	case strings.EqualFold(filepath.Ext(s), ".wav") && !strings.Contains(s, "://"):
+		path, err := v.path()
+		return Destination{File: path}, err
+	}
+	schemes := []string{streamScheme + ":"}
+	for _, b := range backends {
+		schemes = append(schemes, b+":")
+	}
+	return Destination{}, v.errorf("%q is not a destination.%s Use alsa:NAME, pulse:NAME, jack:, aes67://ADDRESS:PORT or NAME.wav",
+		s, text.Suggest(scheme+":", schemes))
+}
+
+// parseAddress takes no host name but localhost, since looking one up can
+// stall, and can give another answer tomorrow.
+func parseAddress(s, defaultPort string) (netip.AddrPort, error) {
+	if !strings.Contains(s, ":") {
+		s += ":" + defaultPort
+	}
+	if port, ok := strings.CutPrefix(strings.ToLower(s), "localhost:"); ok {
+		s = "127.0.0.1:" + port
+	}
+	address, err := netip.ParseAddrPort(s)
+	if err != nil {
+		return address, fmt.Errorf("%q is not an IP address and port", s)
+	}
+	return address, nil
+}
+
+func parseListen(s string) (netip.AddrPort, error) {
+	if strings.HasPrefix(s, ":") {
+		s = "0.0.0.0" + s
+	}
+	return parseAddress(s, "8067")
+}

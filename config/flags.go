@@ -1,0 +1,100 @@
+package config
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"mxfgateway/routing"
+)
+
+// FromFlags returns the player that a command line describes. flags holds the
+// values given for each flag, by its name without dashes in front.
+//
+// There is an output for each "to", or failing those for each "layout". Another
+// flag of outputs is given once for all that it applies to, or once for each.
+// "from" applies to the first source and "until" to the last.
+func FromFlags(sources []string, flags map[string][]string, layouts routing.Layouts) (Player, error) {
+	root := value{scope: &scope{layouts: layouts, flags: true}}
+	p := Player{Autostart: true}
+	options := map[string]any{}
+	for _, f := range p.Options.fields() {
+		if values := flags[strings.ReplaceAll(f.name, "_", "-")]; len(values) == 1 {
+			options[f.name] = values[0]
+		} else if len(values) > 1 {
+			options[f.name] = anys(values)
+		}
+	}
+	root.raw = options
+	err := root.fields(p.Options.fields()...)
+	for i, source := range sources {
+		item := Item{Source: source, Options: p.Options}
+		if i > 0 {
+			item.Options.From = Position{}
+		}
+		if i < len(sources)-1 {
+			item.Options.Until = Position{}
+		}
+		p.Playlist = append(p.Playlist, item)
+	}
+	outputs, fault := root.outputsFromFlags(flags)
+	p.Outputs = outputs
+	return p, errors.Join(err, fault)
+}
+
+func anys(values []string) []any {
+	list := make([]any, len(values))
+	for i, v := range values {
+		list[i] = v
+	}
+	return list
+}
+
+func (v value) outputsFromFlags(flags map[string][]string) (outputs []Output, err error) {
+	if len(flags["to"]) == 0 {
+		layouts, err := each(value.layout)(v.child("layout", anys(flags["layout"])))
+		outputs = make([]Output, max(1, len(layouts)))
+		for i, layout := range layouts {
+			outputs[i] = Output{Name: layout.String(), Layout: layout}
+		}
+		return outputs, err
+	}
+	var all, streams []map[string]any
+	for i, to := range flags["to"] {
+		if slices.Index(flags["to"], to) < i {
+			return nil, v.child("to", nil).errorf("%s is given twice", to)
+		}
+		all = append(all, map[string]any{"to": to})
+		if d, _ := v.child("to", to).destination(); d.Address.IsValid() {
+			streams = append(streams, all[i])
+		}
+	}
+	if len(streams) == 0 {
+		streams = all // where their flags will be refused
+	}
+	err = v.share("layout", flags, all)
+	for _, f := range new(Output).streamFields() {
+		err = errors.Join(err, v.share(f.name, flags, streams))
+	}
+	for _, table := range all {
+		o, fault := value{raw: table, scope: v.scope}.output()
+		o.Name = o.To.String()
+		outputs, err = append(outputs, o), errors.Join(err, fault)
+	}
+	return outputs, err
+}
+
+// share deals a flag's values out to outputs.
+func (v value) share(key string, flags map[string][]string, outputs []map[string]any) error {
+	values := flags[strings.ReplaceAll(key, "_", "-")]
+	switch {
+	case len(values) == 0:
+		return nil
+	case len(values) != len(outputs) && (len(values) > 1 || key == "sdp"):
+		return v.child(key, nil).errorf("give one for each --to that it applies to: %d, not %d", len(outputs), len(values))
+	}
+	for i, output := range outputs {
+		output[key] = values[i%len(values)]
+	}
+	return nil
+}

@@ -1,0 +1,137 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"mxfgateway/aes67"
+	"mxfgateway/playout"
+	"mxfgateway/routing"
+)
+
+func (v value) player() (p Player, err error) {
+	err = v.fields(slices.Concat(
+		[]field{
+			bind("name", &p.Name, parsed(parseName)),
+			bind("autostart", &p.Autostart, value.boolean),
+			bind("loop", &p.Loop, value.boolean),
+			bind("sample_rate", &p.SampleRate, between(8000, 768000)),
+		},
+		p.Options.fields(),
+		[]field{
+			bind("playlist", &p.Playlist, each(func(v value) (Item, error) { return v.item(p.Options) })),
+			bind("outputs", &p.Outputs, each(value.output)),
+		},
+	)...)
+	switch {
+	case err != nil:
+	case len(p.Outputs) == 0:
+		err = v.child("outputs", nil).errorf("a player needs an output")
+	case p.Loop && slices.ContainsFunc(p.Outputs, func(o Output) bool { return o.To.File != "" }):
+		err = v.child("loop", nil).errorf("a loop has no end, so it cannot be written to a file")
+	}
+	return p, err
+}
+
+// item reads a path, or a table with a source and options of its own.
+func (v value) item(defaults Options) (item Item, err error) {
+	item.Options = defaults
+	if _, isTable := v.raw.(map[string]any); !isTable {
+		item.Source, err = v.path()
+		return item, err
+	}
+	err = v.fields(append(item.Options.fields(), bind("source", &item.Source, value.path))...)
+	if err == nil && item.Source == "" {
+		err = v.child("source", nil).errorf("is missing")
+	}
+	return item, err
+}
+
+func (o *Options) fields() []field {
+	return append(routingFields(&o.Routing),
+		bind("assume", &o.Routing.Assume, value.layout),
+		bind("from", &o.From, value.position),
+		bind("until", &o.Until, value.position),
+	)
+}
+
+func routingFields(o *routing.Options) []field {
+	return []field{
+		bind("lang", &o.Languages, value.languages),
+		bind("downmix", &o.Downmix, value.boolean),
+		bind("partial", &o.Partial, value.boolean),
+	}
+}
+
+func (v value) output() (o Output, err error) {
+	o.Stream = aes67.DefaultConfig()
+	err = v.fields(slices.Concat(
+		[]field{
+			bind("name", &o.Name, parsed(parseName)),
+			bind("to", &o.To, value.destination),
+			bind("layout", &o.Layout, value.layout),
+		},
+		routingFields(&o.Routing),
+		o.streamFields(),
+	)...)
+	if !v.has("to") {
+		return o, errors.Join(err, v.child("to", nil).errorf("is missing"))
+	}
+	o.Stream.Address = o.To.Address
+	for _, f := range o.streamFields() {
+		if o.To != (Destination{}) && !o.To.Address.IsValid() && v.has(f.name) {
+			err = errors.Join(err, v.child(f.name, nil).errorf("applies only to aes67:// destinations"))
+		}
+	}
+	return o, err
+}
+
+func (o *Output) streamFields() []field {
+	return []field{
+		bind("packet_time", &o.Stream.PacketTime, parsed(aes67.ParsePacketTime)),
+		bind("encoding", &o.Stream.Format.Encoding, oneOf(map[string]playout.Encoding{"L24": playout.S24BE, "L16": playout.S16BE})),
+		bind("interface", &o.Stream.Interface, value.text),
+		bind("ttl", &o.Stream.TTL, between(0, 255)),
+		bind("dscp", &o.Stream.DSCP, between(0, 63)),
+		bind("sdp", &o.SDP, value.path),
+	}
+}
+
+// layout lets a command line name private labels freely, since its source is
+// at hand to show whether they are misspellings.
+func (v value) layout() (routing.Layout, error) {
+	notation, err := v.joined()
+	if err != nil {
+		return routing.Layout{}, err
+	}
+	parse := v.layouts.Parse
+	if v.key == "--layout" {
+		parse = v.layouts.ParsePrivate
+	}
+	layout, err := parse(notation)
+	return layout, v.wrap(err)
+}
+
+func (v value) languages() ([]string, error) {
+	if len(v.list()) == 0 {
+		return nil, nil
+	}
+	list, err := v.joined()
+	tags := strings.FieldsFunc(list, func(r rune) bool { return r == ',' || r == ' ' })
+	for _, tag := range tags {
+		err = errors.Join(err, v.wrap(routing.CheckLanguage(tag)))
+	}
+	return tags, err
+}
+
+var nameSyntax = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN ._+()&'-]{0,63}$`)
+
+func parseName(s string) (string, error) {
+	if !nameSyntax.MatchString(s) {
+		return "", fmt.Errorf("%q is not a name: use up to 64 letters, digits, spaces, dots and hyphens", s)
+	}
+	return s, nil
+}

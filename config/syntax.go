@@ -1,0 +1,155 @@
+package config
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"strconv"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2"
+	"github.com/spf13/viper"
+	"go.yaml.in/yaml/v3"
+)
+
+// A syntax parses one kind of file for viper. Viper's own decoders would turn
+// the layout 5.0 into 5, and let one of two equal keys win in silence.
+type syntax func(data []byte) (any, error)
+
+// Decoder implements [viper.DecoderRegistry].
+func (s syntax) Decoder(string) (viper.Decoder, error) { return s, nil }
+
+// Decode implements [viper.Decoder].
+func (s syntax) Decode(data []byte, into map[string]any) error {
+	tree, err := s(data)
+	if err == nil {
+		tree, err = asText(tree, "")
+	}
+	table, ok := tree.(map[string]any)
+	if err == nil && !ok && tree != "" {
+		err = errors.New("the file needs keys with values, such as players")
+	}
+	maps.Copy(into, table)
+	return err
+}
+
+// asText turns every scalar of a tree into a string, and nothing into "".
+func asText(tree any, at string) (_ any, err error) {
+	switch t := tree.(type) {
+	case nil:
+		return "", nil
+	case float64:
+		if s := strconv.FormatFloat(t, 'f', -1, 64); !strings.Contains(s, ".") {
+			return s + ".0", nil
+		}
+	case []any:
+		for i := 0; i < len(t) && err == nil; i++ {
+			t[i], err = asText(t[i], fmt.Sprintf("%s[%d]", at, i))
+		}
+		return t, err
+	case map[string]any:
+		seen := map[string]bool{}
+		for key, v := range t {
+			path := strings.TrimPrefix(at+"."+strings.ToLower(key), ".")
+			if seen[foldKey(key)] {
+				return nil, fmt.Errorf("%s is given twice", path)
+			}
+			seen[foldKey(key)] = true
+			if t[key], err = asText(v, path); err != nil {
+				return nil, err
+			}
+		}
+		if len(t) == 0 {
+			return "", nil // viper would drop its key
+		}
+		return t, nil
+	case map[any]any:
+		return nil, fmt.Errorf("%s has a key that is not a word", at)
+	}
+	return fmt.Sprint(tree), nil
+}
+
+func parseYAML(data []byte) (tree any, err error) {
+	var document, another yaml.Node
+	decoder := yaml.NewDecoder(bytes.NewReader(data))
+	if err := decoder.Decode(&document); err != nil {
+		if errors.Is(err, io.EOF) {
+			return "", nil
+		}
+		return nil, explainYAML(err, data)
+	}
+	if err := decoder.Decode(&another); !errors.Is(err, io.EOF) && (err != nil || another.Content[0].Tag != "!!null") {
+		return nil, errors.New("the file holds more than one YAML document")
+	}
+	keepText(&document)
+	return tree, document.Decode(&tree)
+}
+
+func explainYAML(err error, data []byte) error {
+	for i, line := range bytes.Split(data, []byte("\n")) {
+		switch trimmed := bytes.TrimSpace(line); {
+		case len(trimmed) > 0 && bytes.HasPrefix(bytes.TrimLeft(line, " "), []byte("\t")):
+			return fmt.Errorf("%w\nLine %d is indented with a tab; YAML needs spaces", err, i+1)
+		case bytes.Count(trimmed, []byte(":")) == 2 && bytes.HasSuffix(trimmed, []byte(":")):
+			return fmt.Errorf("%w\nLine %d has a value that ends in a colon, which needs quotes: \"jack:\"", err, i+1)
+		}
+	}
+	return err
+}
+
+func keepText(n *yaml.Node) {
+	if n.Kind == yaml.ScalarNode && n.Tag != "!!null" && n.Tag != "!!merge" {
+		n.Tag = "!!str"
+	}
+	for _, child := range n.Content {
+		keepText(child)
+	}
+}
+
+func parseTOML(data []byte) (any, error) {
+	tree := map[string]any{}
+	err := toml.Unmarshal(data, &tree)
+	if e, ok := errors.AsType[*toml.DecodeError](err); ok {
+		line, _ := e.Position()
+		return nil, fmt.Errorf("line %d: %w", line, err)
+	}
+	return tree, err
+}
+
+func parseJSON(data []byte) (any, error) {
+	if e, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(data, new(json.RawMessage))); ok {
+		return nil, fmt.Errorf("line %d: %w", 1+bytes.Count(data[:e.Offset], []byte("\n")), e)
+	}
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.UseNumber()
+	return jsonValue(decoder)
+}
+
+// jsonValue reads a value of a document that is known to be well formed.
+func jsonValue(d *json.Decoder) (any, error) {
+	opening, err := d.Token()
+	if _, nests := opening.(json.Delim); !nests {
+		return opening, err
+	}
+	list, table := []any{}, map[string]any{}
+	for d.More() {
+		var key string
+		if opening == json.Delim('{') {
+			token, _ := d.Token()
+			if key, _ = token.(string); table[key] != nil {
+				return nil, fmt.Errorf("%s is given twice", key)
+			}
+		}
+		if table[key], err = jsonValue(d); err != nil {
+			return nil, err
+		}
+		list = append(list, table[key])
+	}
+	if _, err = d.Token(); opening == json.Delim('{') {
+		return table, err
+	}
+	return list, err
+}

@@ -1,0 +1,205 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"mxfgateway/internal/text"
+	"mxfgateway/routing"
+)
+
+// A value is a part of the settings, which knows where it stands. Its raw form
+// is a string, a []any or a map[string]any: every scalar stays text until its
+// key says what it is, so that 5.0 is not 5 and "no" can be Norwegian.
+type value struct {
+	raw any
+	key string // "players[0].outputs[1].layout", or "--layout"
+	*scope
+}
+
+// A scope is what the values of one file or command line share.
+type scope struct {
+	dir     string // where relative paths start
+	layouts routing.Layouts
+	flags   bool
+}
+
+func (v value) errorf(format string, args ...any) error {
+	return v.wrap(fmt.Errorf(format, args...))
+}
+
+func (v value) wrap(err error) error {
+	if err == nil || v.key == "" {
+		return err
+	}
+	return fmt.Errorf("%s: %w", v.key, err)
+}
+
+func (v value) child(name string, raw any) value {
+	if v.flags {
+		return value{raw, "--" + strings.ReplaceAll(name, "_", "-"), v.scope}
+	}
+	return value{raw, strings.TrimPrefix(v.key+"."+name, "."), v.scope}
+}
+
+func (v value) text() (string, error) {
+	s, ok := v.raw.(string)
+	if s = strings.TrimSpace(s); !ok || s == "" {
+		return "", v.errorf("needs one value")
+	}
+	return s, nil
+}
+
+// list takes a single value for a list of one.
+func (v value) list() []value {
+	raws, ok := v.raw.([]any)
+	switch {
+	case v.raw == "":
+		return nil
+	case !ok:
+		return []value{v}
+	}
+	values := make([]value, len(raws))
+	for i, raw := range raws {
+		if values[i] = (value{raw, v.key, v.scope}); !v.flags {
+			values[i].key += fmt.Sprintf("[%d]", i)
+		}
+	}
+	return values
+}
+
+// joined takes a list, or text that has its own commas.
+func (v value) joined() (string, error) {
+	words, err := each(value.text)(v)
+	if err == nil && len(words) == 0 {
+		err = v.errorf("needs a value")
+	}
+	return strings.Join(words, ","), err
+}
+
+func (v value) table() (map[string]any, error) {
+	table, ok := v.raw.(map[string]any)
+	if !ok && v.raw != "" {
+		return nil, v.errorf("needs keys with values")
+	}
+	return table, nil
+}
+
+func (v value) boolean() (bool, error) {
+	s, err := v.text()
+	switch strings.ToLower(s) {
+	case "true", "yes", "on", "1":
+		return true, nil
+	case "false", "no", "off", "0", "":
+		return false, err
+	}
+	return false, v.errorf("%q is neither true nor false", s)
+}
+
+// path leaves a command line's paths as they are, spaces and all.
+func (v value) path() (string, error) {
+	s, err := v.text()
+	switch raw, _ := v.raw.(string); {
+	case err != nil || v.flags:
+		return raw, err
+	case filepath.IsAbs(s):
+		return filepath.Clean(s), nil
+	}
+	return filepath.Join(v.dir, s), nil
+}
+
+// A reader turns a value into a setting.
+type reader[T any] func(value) (T, error)
+
+func each[T any](read reader[T]) reader[[]T] {
+	return func(v value) (all []T, err error) {
+		for _, element := range v.list() {
+			one, fault := read(element)
+			all, err = append(all, one), errors.Join(err, fault)
+		}
+		return all, err
+	}
+}
+
+func parsed[T any](parse func(string) (T, error)) reader[T] {
+	return func(v value) (setting T, err error) {
+		s, err := v.text()
+		if err != nil {
+			return setting, err
+		}
+		setting, err = parse(s)
+		return setting, v.wrap(err)
+	}
+}
+
+func between(low, high int) reader[int] {
+	return parsed(func(s string) (int, error) {
+		n, err := strconv.Atoi(strings.TrimSuffix(s, ".0"))
+		if err != nil || n < low || n > high {
+			return 0, fmt.Errorf("%q is not a whole number from %d to %d", s, low, high)
+		}
+		return n, nil
+	})
+}
+
+// oneOf reads a word, in any case, from a fixed set.
+func oneOf[T any](choices map[string]T) reader[T] {
+	return parsed(func(s string) (none T, _ error) {
+		for word, choice := range choices {
+			if foldKey(word) == foldKey(s) {
+				return choice, nil
+			}
+		}
+		return none, fmt.Errorf("%q is not one of %s", s, strings.Join(slices.Sorted(maps.Keys(choices)), ", "))
+	})
+}
+
+// A field is one key of a table.
+type field struct {
+	name string
+	set  func(value) error
+}
+
+func bind[T any](name string, into *T, read reader[T]) field {
+	return field{name, func(v value) (err error) {
+		*into, err = read(v)
+		return err
+	}}
+}
+
+func foldKey(key string) string {
+	return strings.NewReplacer("_", "", "-", "", " ", "").Replace(strings.ToLower(key))
+}
+
+// fields reads a table, in the order of the fields, and reports every mistake.
+func (v value) fields(fields ...field) error {
+	table, err := v.table()
+	var names []string
+	keys := slices.Sorted(maps.Keys(table))
+	for _, f := range fields {
+		names = append(names, f.name)
+		if i := slices.IndexFunc(keys, func(key string) bool { return foldKey(key) == foldKey(f.name) }); i >= 0 {
+			err = errors.Join(err, f.set(v.child(f.name, table[keys[i]])))
+			keys = slices.Delete(keys, i, i+1)
+		}
+	}
+	for _, key := range keys {
+		hint := text.Suggest(key, names)
+		if hint == "" {
+			hint = " The keys here are " + strings.Join(names, ", ")
+		}
+		err = errors.Join(err, v.child(key, nil).errorf("unknown key.%s", hint))
+	}
+	return err
+}
+
+// has reports whether a table has a key.
+func (v value) has(name string) bool {
+	table, _ := v.table()
+	return slices.ContainsFunc(slices.Collect(maps.Keys(table)), func(key string) bool { return foldKey(key) == foldKey(name) })
+}
