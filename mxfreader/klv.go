@@ -35,13 +35,12 @@ func (k key) is(p pattern) bool {
 }
 
 var (
-	smpteKey     = newPattern("060e2b34")
-	fillKey      = newPattern("060e2b34010101010301021001")
-	packKey      = newPattern("060e2b34020501010d01020101")
-	primerKey    = newPattern("060e2b34020501010d0102010105")
-	ripKey       = newPattern("060e2b34020501010d0102010111")
-	essenceKey   = newPattern("060e2b340102")
-	encryptedKey = newPattern("060e2b34020401010d010301027e01")
+	smpteKey   = newPattern("060e2b34")
+	fillKey    = newPattern("060e2b34010101010301021001")
+	packKey    = newPattern("060e2b34020501010d01020101")
+	primerKey  = newPattern("060e2b34020501010d0102010105")
+	ripKey     = newPattern("060e2b34020501010d0102010111")
+	essenceKey = newPattern("060e2b340102")
 )
 
 // A klv locates one packet (ST 336):

@@ -23,6 +23,14 @@ type Alarm struct {
 	Cleared bool
 }
 
+// String returns the message, after the output's name if there is one.
+func (a Alarm) String() string {
+	if a.Output == "" {
+		return a.Message
+	}
+	return a.Output + ": " + a.Message
+}
+
 // A board remembers which alarms stand, so that each is told once.
 type board struct {
 	tell func(Alarm)

@@ -89,9 +89,9 @@ func (p *Player) played() (first, last int64) {
 // every live output is dead, or when ctx ends. Call it once.
 func (p *Player) Run(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
-	primed, fed := make(chan struct{}), make(chan error, 1)
+	primed, stopped, fed := make(chan struct{}), make(chan struct{}), make(chan error, 1)
 	go func() {
-		defer close(fed)
+		defer close(stopped)
 		prime := sync.OnceFunc(func() { close(primed) })
 		defer prime()
 		fed <- (&feeder{Player: p}).run(ctx, prime)
@@ -100,7 +100,7 @@ func (p *Player) Run(ctx context.Context) error {
 		cancel()
 		const patience = time.Second // for a read that has hung
 		select {
-		case <-fed:
+		case <-stopped:
 		case <-time.After(patience):
 		}
 	}()

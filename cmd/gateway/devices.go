@@ -1,0 +1,16 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"mxfgateway/internal/report"
+)
+
+func devicesCommand() *cobra.Command {
+	cmd := &cobra.Command{Use: "devices", Short: "List destinations, with their channels and formats", Args: cobra.NoArgs}
+	asJSON := addJSON(cmd)
+	cmd.RunE = action(func(cmd *cobra.Command, _ []string) error {
+		return report.Write(cmd.OutOrStdout(), report.ListDevices(), *asJSON)
+	})
+	return cmd
+}

@@ -1,0 +1,106 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"mxfgateway/config"
+	"mxfgateway/internal/text"
+	"mxfgateway/routing"
+)
+
+// A setting is a flag that is also a configuration key, and is read as one.
+// A word of its usage in backquotes names its value; without one it is a switch.
+type setting struct{ name, usage string }
+
+var routingSettings = []setting{
+	{"layout", "the `LAYOUT` of the outputs: a name, or slots such as L,R,HI (default: the main soundfield)"},
+	{"lang", "preferred `LANGUAGES`, such as fr,en"},
+	{"assume", "a `LAYOUT` that describes the source's channels, in place of their labels"},
+	{"downmix", "fold channels that have no output into those that have"},
+	{"partial", "leave out channels that have no output"},
+	{"from", "start at a `POSITION`: a timecode, or a time such as 1.5s"},
+	{"until", "end just before a `POSITION`"},
+}
+
+var outputSettings = []setting{
+	{"to", "a `DESTINATION`: alsa:NAME, pulse:NAME, jack:, aes67://ADDRESS:PORT or NAME.wav"},
+	{"packet-time", "AES67 packet `TIME`: 125us, 250us, 333us, 1ms or 4ms (default 1ms)"},
+	{"encoding", "AES67 `ENCODING`: L24 or L16 (default L24)"},
+	{"interface", "the network interface for AES67, by `NAME` or address"},
+	{"ttl", "the `HOPS` that multicast packets may travel (default 32)"},
+	{"dscp", "the DiffServ `CLASS` of AES67 packets (default 34)"},
+	{"sdp", "write the stream's SDP to a `FILE` before the first packet"},
+}
+
+// settings collects the values of such flags.
+type settings struct {
+	values     map[string][]string
+	configFile string
+}
+
+func addSettings(cmd *cobra.Command, groups ...[]setting) *settings {
+	s, flags := &settings{values: map[string][]string{}}, cmd.Flags()
+	flags.SortFlags = false
+	for _, group := range groups {
+		for _, one := range group {
+			collect := func(value string) error {
+				s.values[one.name] = append(s.values[one.name], value)
+				return nil
+			}
+			if !strings.Contains(one.usage, "`") {
+				flags.BoolFunc(one.name, one.usage, collect)
+			} else {
+				flags.Func(one.name, one.usage, collect)
+			}
+		}
+	}
+	flags.StringVar(&s.configFile, "config", "", "a configuration `FILE` whose layouts may be named")
+	return s
+}
+
+// player returns the player that the flags describe.
+func (s *settings) player(sources []string) (config.Player, error) {
+	var layouts routing.Layouts
+	if s.configFile != "" {
+		c, err := config.Load(s.configFile)
+		if err != nil {
+			return config.Player{}, err
+		}
+		layouts = c.Layouts
+	}
+	p, err := config.FromFlags(sources, s.values, layouts)
+	if err != nil {
+		return p, usageError{err}
+	}
+	return p, nil
+}
+
+func addJSON(cmd *cobra.Command) *bool { return cmd.Flags().Bool("json", false, "print JSON") }
+
+// sources accepts one SOURCE, or with several set, any number but none.
+func sources(several bool) cobra.PositionalArgs {
+	return func(_ *cobra.Command, args []string) error {
+		switch {
+		case len(args) == 0:
+			return errors.New("name a source")
+		case len(args) > 1 && !several:
+			return fmt.Errorf("name one source, not %d", len(args))
+		}
+		return nil
+	}
+}
+
+func suggestFlag(cmd *cobra.Command, err error) error {
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok {
+		return err
+	}
+	var names []string
+	cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, "--"+f.Name) })
+	return fmt.Errorf("%w.%s", err, text.Suggest("--"+unknown.GetSpecifiedName(), names))
+}

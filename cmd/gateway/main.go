@@ -1,0 +1,79 @@
+// Gateway plays the sound in MXF files to sound cards and AES67 streams, with
+// each channel on the output that its label calls for.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"mxfgateway/internal/text"
+)
+
+// Exit statuses.
+const (
+	exitFault = 1 // a refusal, or a fault while playing
+	exitUsage = 2
+)
+
+// A fault is an error that came after the command line was understood.
+type fault struct{ error }
+
+// A usageError is a mistake in a flag's value.
+type usageError struct{ error }
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+
+	cmd, err := rootCommand().ExecuteContextC(ctx)
+	if err == nil {
+		return
+	}
+	fmt.Fprintln(os.Stderr, "gateway:", text.CleanLines(err.Error()))
+	if _, ok := errors.AsType[fault](err); ok {
+		os.Exit(exitFault)
+	}
+	fmt.Fprintf(os.Stderr, "See \"%s --help\".\n", cmd.CommandPath())
+	os.Exit(exitUsage)
+}
+
+func rootCommand() *cobra.Command {
+	cobra.EnableCommandSorting = false
+	root := &cobra.Command{
+		Use:   "gateway",
+		Short: "Play labelled MXF sound to sound cards and AES67",
+		Long: `The gateway plays the sound in MXF files to sound cards, SDI embedders and
+AES67 streams. Each channel goes to the output that its label calls for,
+unchanged in every bit, or the gateway refuses and says why.
+
+Start with "gateway demo".`,
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetFlagErrorFunc(suggestFlag)
+	root.AddCommand(demoCommand(), inspectCommand(), routeCommand(), playCommand(), devicesCommand(), serveCommand())
+	return root
+}
+
+// action marks a command's errors as faults, unless they are of usage.
+func action(run func(cmd *cobra.Command, args []string) error) func(*cobra.Command, []string) error {
+	return func(cmd *cobra.Command, args []string) error {
+		err := run(cmd, args)
+		if _, usage := errors.AsType[usageError](err); err == nil || usage {
+			return err
+		}
+		return fault{err}
+	}
+}
+
+func warn(warnings ...string) {
+	for _, w := range warnings {
+		fmt.Fprintln(os.Stderr, "warning:", text.Clean(w))
+	}
+}

@@ -1,0 +1,128 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"mxfgateway/internal/deck"
+	"mxfgateway/internal/programme"
+	"mxfgateway/internal/report"
+	"mxfgateway/internal/screen"
+	"mxfgateway/internal/text"
+	"mxfgateway/playout"
+)
+
+func playCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "play SOURCE... --to DESTINATION",
+		Short: "Play sources, one after another, to devices, streams or files",
+		Long: `Play plays sources one after another, without a gap.
+
+Repeat --to for several destinations. Then give --layout, and each AES67 flag,
+either once for all or once for each, in the same order.`,
+		Example: `  gateway play feature.mxf --to alsa:hw:MADI --layout 7.1
+  gateway play news.mxf --to aes67://239.69.0.1:5004 --layout stereo --sdp news.sdp
+  gateway play feature.mxf --to room.wav --layout 5.1 --to headsets.wav --layout hi-vi`,
+		Args: sources(true),
+	}
+	flags := addSettings(cmd, outputSettings[:1], routingSettings, outputSettings[1:])
+	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
+		if len(flags.values["to"]) == 0 {
+			return usageError{errors.New(`name a destination with --to; "gateway devices" lists them`)}
+		}
+		p, err := flags.player(args)
+		if err != nil {
+			return err
+		}
+		d, err := deck.LoadAll(p)
+		if err != nil {
+			return err
+		}
+		for _, e := range d.Entries {
+			warn(e.Warnings...)
+		}
+		return play(cmd.Context(), d, cmd.OutOrStdout())
+	})
+	return cmd
+}
+
+func play(ctx context.Context, d *deck.Deck, out io.Writer) error {
+	var network deck.Network
+	defer network.Close()
+	outputs, err := d.Open(&network)
+	if err != nil {
+		return err
+	}
+	defer outputs.Close()
+	warn(outputs.Warnings...)
+
+	display, timeline := screen.New(os.Stderr), playout.NewSequence(d.Clips()...)
+	player, err := playout.NewPlayer(playout.Config{
+		Timeline: timeline, Outputs: outputs.List, Meters: display.IsTerminal(),
+		OnAlarm: func(a playout.Alarm) {
+			if !a.Cleared {
+				display.Print("warning: " + a.String())
+			}
+		},
+	})
+	if err != nil {
+		return err
+	}
+	stop := display.Animate(func() screen.Frame { return playFrame(timeline, d.Rate, player.Status()) })
+	err = player.Run(ctx)
+	stop()
+	if err == nil {
+		err = outputs.Commit()
+	} else if ctx.Err() != nil {
+		return errors.New("interrupted")
+	}
+	if err != nil {
+		return err
+	}
+	return summarise(out, outputs.List, player.Status(), timeline.Frames())
+}
+
+func playFrame(timeline *playout.Sequence, rate int, status playout.Status) screen.Frame {
+	total := timeline.Frames()
+	at := min(status.Frame, total-1)
+	clip := timeline.At(at).Clip
+	frame := screen.Frame{
+		Title: clip.Name, Done: float64(at) / float64(total),
+		Time: report.Clock(programme.Duration(at, rate)) + " of " + report.Clock(programme.Duration(total, rate)),
+	}
+	for i, o := range status.Outputs {
+		panel := screen.Panel{Title: o.Name + ", " + text.Count(o.Underruns, "under-run")}
+		for n, output := range clip.Maps[i].Outputs {
+			panel.Meters = append(panel.Meters, screen.Meter{Name: output.Slot, Peak: o.Peaks[n]})
+		}
+		frame.Panels = append(frame.Panels, panel)
+	}
+	return frame
+}
+
+// summarise prints what was played, and returns an error for sound that was lost.
+func summarise(out io.Writer, outputs []playout.Output, status playout.Status, frames int64) (err error) {
+	for i, o := range status.Outputs {
+		f := outputs[i].Format
+		fmt.Fprintf(out, "%s: %s, %s of %s at %d Hz\n", text.Clean(o.Name),
+			report.Clock(programme.Duration(frames, f.Rate)), text.Count(f.Channels, "channel"), f.Encoding, f.Rate)
+		if o.Clipped > 0 {
+			warn(fmt.Sprintf("%s: %s clipped", o.Name, text.Count(o.Clipped, "sample")))
+		}
+		switch {
+		case o.Err != nil:
+			err = errors.Join(err, fmt.Errorf("%s: %w", o.Name, o.Err))
+		case o.Underruns > 0:
+			err = errors.Join(err, fmt.Errorf("%s: %s left it silent for %.3f s",
+				o.Name, text.Count(o.Underruns, "under-run"), programme.Duration(o.SilentFrames, f.Rate).Seconds()))
+		case o.Dropouts > 0:
+			err = errors.Join(err, fmt.Errorf("%s: %s, as the machine did not keep up", o.Name, text.Count(o.Dropouts, "dropout")))
+		}
+	}
+	return err
+}

@@ -1,0 +1,68 @@
+package main
+
+import (
+	"bytes"
+	"os"
+	"syscall"
+	"testing"
+
+	"mxfgateway/internal/mxfwriter"
+	"mxfgateway/internal/rig"
+)
+
+func TestSeveralSourcesToSeveralFiles(t *testing.T) {
+	workIn(t, 5)
+	save(t, "trailer.mxf", mxfwriter.File{Tracks: []mxfwriter.Track{mxfwriter.Labelled("sgLtRt Rt Lt / HI")}, Units: 2})
+	expect(t, 0, "play trailer.mxf in.mxf --to room.wav --layout 5.1 --to headsets.wav --layout hi-vi --from 0.01s --until 10:00:00:04",
+		"room.wav: 0:00:00.230, 6 channels")
+	const none = rig.Silent
+	rig.Same(t, rig.Decode(t, "room.wav", 6), rig.Noise(24, 480, 3360, 1, 0, none, none, none, none).Then(rig.Noise(24, 0, 7680, room...)))
+	rig.Same(t, rig.Decode(t, "headsets.wav", 2), rig.Noise(24, 480, 3360, 2, none).Then(rig.Noise(24, 0, 7680, headsets...)))
+
+	expect(t, 0, "play trailer.mxf in.mxf --to widest.wav", "6 channels")
+	save(t, "96k.mxf", mxfwriter.File{Tracks: []mxfwriter.Track{{Channels: 2}}, Units: 1, SampleRate: 96000})
+	expect(t, 1, "play in.mxf 96k.mxf --to a.wav", "96000 Hz")
+}
+
+func TestBitsThatAnOutputCannotKeep(t *testing.T) {
+	t.Chdir(t.TempDir())
+	track := mxfwriter.Labelled("sgM C / DBOX")
+	track.Bits = 32
+	save(t, "in.mxf", mxfwriter.File{Tracks: []mxfwriter.Track{track}, Units: 1})
+	expect(t, 0, "play in.mxf --to a.wav", "keeps the top 24 of its 32 bits")
+	rig.Same(t, rig.Decode(t, "a.wav", 1), rig.Noise(24, 0, 1920, 0))
+	expect(t, 1, "play in.mxf --to aes67://127.0.0.1:9 --encoding L16 --layout C,DBOX", "output 2 carries data")
+}
+
+func TestAFailedRenderLeavesTheOldFile(t *testing.T) {
+	workIn(t, 50)
+	b := rig.Read(t, "in.mxf")
+	clear(b[len(b)/2+bytes.Index(b[len(b)/2:], mxfwriter.Hex("060e2b3401020101")):][:16])
+	rig.Write(t, ".", "in.mxf", b)
+	rig.Write(t, ".", "out.wav", "precious")
+	expect(t, 1, "play in.mxf --to out.wav", "in.mxf: at ", "damaged")
+	if entries, _ := os.ReadDir("."); len(entries) != 2 || string(rig.Read(t, "out.wav")) != "precious" {
+		t.Errorf("the folder holds %v", entries)
+	}
+}
+
+func TestAnInterruptedPlayLeavesNoFile(t *testing.T) {
+	workIn(t, 250)
+	sink := rig.Listen(t)
+	p := rig.Start(t, gateway, "play", "in.mxf", "--to", "out.wav", "--to", "aes67://"+sink.Address.String())
+	sink.Next(t)
+	status := p.Stop(syscall.SIGINT)
+	if entries, _ := os.ReadDir("."); status != 1 || len(entries) != 1 {
+		t.Errorf("exit status %d; the folder holds %v", status, entries)
+	}
+}
+
+func TestMetersAreDrawnOnlyOnATerminal(t *testing.T) {
+	workIn(t, 25)
+	line := "play in.mxf --layout hi-vi --to aes67://" + rig.Listen(t).Address.String()
+	t.Setenv("TERM", "xterm")
+	rig.WantText(t, string(rig.Run(t, "script", "-qec", gateway+" "+line, "/dev/null")), " of 0:00:01.000", "2 VIN ███", "\x1b[")
+	if plain := rig.Run(t, "sh", "-c", gateway+" "+line+" 2>&1"); bytes.Contains(plain, []byte("\x1b")) {
+		t.Errorf("a pipe got %q", plain)
+	}
+}

@@ -1,0 +1,39 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"mxfgateway/internal/deck"
+	"mxfgateway/internal/report"
+)
+
+func routeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "route SOURCE",
+		Short: "Show which channel would go to which output, and why",
+		Long: `Route shows which channel would go to which output, and why. It plays nothing.
+
+The built-in layouts are source, mono, stereo, 5.1, 7.1, hi-vi, isdcf, r48-2a,
+r123-4b and r123-16c.`,
+		Example: `  gateway route feature.mxf --layout 7.1 --layout hi-vi
+  gateway route news.mxf --layout r123-16c --sdi
+  gateway route news.mxf --layout 'ST(L,R):lang=fr,VIN'`,
+		Args: sources(false),
+	}
+	flags, asJSON := addSettings(cmd, routingSettings), addJSON(cmd)
+	sdi := cmd.Flags().Bool("sdi", false, "show each output's SDI group and pair")
+	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
+		p, err := flags.player(args)
+		if err != nil {
+			return err
+		}
+		d, err := deck.LoadAll(p)
+		if err != nil {
+			return err
+		}
+		e := d.Entries[0]
+		defer warn(e.Warnings...)
+		return report.Write(cmd.OutOrStdout(), report.NewRoutes(e.Item, e.Clips, e.Warnings, *sdi), *asJSON)
+	})
+	return cmd
+}

@@ -1,0 +1,58 @@
+package main
+
+import (
+	"fmt"
+	"syscall"
+	"testing"
+
+	"mxfgateway/internal/rig"
+)
+
+// hear returns the next frames of an L24 stream.
+func hear(t *testing.T, sink *rig.Socket, channels, frames int) rig.Sound {
+	t.Helper()
+	var payload []byte
+	for len(payload) < frames*channels*3 {
+		payload = append(payload, sink.Next(t)[12:]...)
+	}
+	return rig.BigEndian(payload, channels, 3).Cut(0, frames)
+}
+
+func TestServePlaysEachPlayersListAndStopsCleanly(t *testing.T) {
+	workIn(t, 3)
+	looping, once, idle := rig.Listen(t), rig.Listen(t), rig.Listen(t)
+	path := rig.Write(t, ".", "etc/gateway.yaml", fmt.Sprintf(`
+players:
+  - {name: loop, playlist: [../absent.mxf, ../in.mxf], autostart: true, loop: true, outputs: [{to: "aes67://%s", layout: hi-vi}]}
+  - {name: once, playlist: [../in.mxf], autostart: true, outputs: [{to: "aes67://%s", layout: HI, sdp: once.sdp}]}
+  - {name: idle, playlist: [../in.mxf], outputs: [{to: "aes67://%s", layout: VIN}]}
+  - {name: file, playlist: [../in.mxf, ../in.mxf], autostart: true, outputs: [{to: room.wav, layout: 5.1}]}
+`, looping.Address, once.Address, idle.Address))
+	expect(t, 1, "serve --check --config "+path, "player loop: absent.mxf: no such file")
+
+	p := rig.Start(t, gateway, "serve", "--config", path)
+	item := rig.Noise(24, 0, 5760, headsets...)
+	rig.Same(t, hear(t, looping, 2, 3*5760).Trim(), item.Then(item, item))
+	rig.Same(t, hear(t, once, 1, 3*5760).Trim(), rig.Noise(24, 0, 5760, 7))
+	rig.Same(t, hear(t, idle, 1, 3*5760), rig.Noise(24, 0, 3*5760, rig.Silent))
+	p.Await("finished")
+	if status := p.Stop(syscall.SIGTERM); status != 0 {
+		t.Errorf("exit status %d", status)
+	}
+	rig.WantText(t, p.Stderr.String(), "absent.mxf", "stopped")
+	rig.WantText(t, string(rig.Read(t, "etc/once.sdp")), "s=once output-1")
+	rig.Same(t, rig.Decode(t, "etc/room.wav", 6), rig.Noise(24, 0, 5760, room...).Then(rig.Noise(24, 0, 5760, room...)))
+}
+
+func TestCheckRoutesEveryItemAndTouchesNoOutput(t *testing.T) {
+	workIn(t, 1)
+	check := func(status int, output string, says ...string) {
+		t.Helper()
+		rig.Write(t, ".", "c.yaml", "players: [{playlist: [in.mxf], outputs: [{name: out, "+output+"}]}]")
+		expect(t, status, "serve --config c.yaml --check", says...)
+	}
+	check(0, "to: 'alsa:hw:ABSENT', layout: 7.1", "is good", "outputs 7, 8 silent")
+	check(1, "to: 'alsa:hw:ABSENT', layout: stereo", "player player-1: in.mxf", "--downmix")
+	check(1, "to: 'aes67://127.0.0.1', layout: isdcf", "out: 16 channels", "333us")
+	check(1, "to: a.wav, layuot: 7.1", `c.yaml: players[0].outputs[0].layuot: unknown key. Did you mean "layout"?`)
+}

@@ -1,0 +1,88 @@
+package programme
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"sync"
+
+	"mxfgateway/mxfreader"
+)
+
+// A File is an MXF file whose structure has been read. It holds a descriptor
+// only while it is playing, so a playlist can be of any length.
+type File struct {
+	*mxfreader.File
+	Path string
+	disk *disk
+}
+
+func openFile(path string) (*File, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, withoutPath(err)
+	}
+	if !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("%w: it is not a regular file", mxfreader.ErrNotMXF)
+	}
+	d := &disk{path: path, info: info}
+	if err := d.hold(); err != nil {
+		return nil, err
+	}
+	defer d.release()
+	f, err := mxfreader.NewFile(d, info.Size())
+	if err != nil {
+		return nil, withoutPath(err)
+	}
+	return &File{File: f, Path: path, disk: d}, nil
+}
+
+// A disk is a file that is open while anyone holds it.
+type disk struct {
+	path string
+	info fs.FileInfo // from when its structure was read
+
+	mu    sync.Mutex
+	file  *os.File
+	holds int
+}
+
+func (d *disk) hold() error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.holds == 0 {
+		// Under another file's structure, any bytes at all could reach the air.
+		switch now, err := os.Stat(d.path); {
+		case err != nil:
+			return withoutPath(err)
+		case now.Size() != d.info.Size() || !now.ModTime().Equal(d.info.ModTime()):
+			return errors.New("the file has changed since it was cued")
+		}
+		file, err := os.Open(d.path)
+		if err != nil {
+			return withoutPath(err)
+		}
+		d.file = file
+	}
+	d.holds++
+	return nil
+}
+
+func (d *disk) release() {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.holds--; d.holds == 0 {
+		_ = d.file.Close() // it was only read
+	}
+}
+
+// ReadAt implements [io.ReaderAt] for whoever holds the disk.
+func (d *disk) ReadAt(b []byte, offset int64) (int, error) {
+	n, err := d.file.ReadAt(b, offset)
+	if errors.Is(err, io.EOF) {
+		return n, io.EOF
+	}
+	return n, withoutPath(err)
+}

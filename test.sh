@@ -1,0 +1,38 @@
+#!/usr/bin/env bash
+# Lints and tests everything, first installing what that needs on Debian.
+# Arguments replace the ./... that is given to "go test".
+set -euo pipefail
+cd "$(dirname "$0")"
+
+packages=(
+	gcc libc6-dev python3 bsdutils util-linux iproute2 tshark
+	ffmpeg gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-bad
+	pulseaudio pulseaudio-utils libasound2-plugins jackd2
+)
+linter=v2.15.0
+
+install_packages() {
+	if ! command -v apt-get >/dev/null; then
+		echo "This is not Debian, so tests that need a missing program are skipped: ${packages[*]}" >&2
+		return
+	fi
+	local missing=() sudo=()
+	for package in "${packages[@]}"; do
+		[[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+	done
+	((${#missing[@]})) || return 0
+	((EUID == 0)) || sudo=(sudo)
+	echo "Installing ${missing[*]}"
+	"${sudo[@]}" apt-get update -qq
+	"${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+install_packages
+tools=$PWD/.tools/$linter
+[[ -x $tools/golangci-lint ]] || GOBIN=$tools go install "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$linter"
+
+go build ./...
+go vet ./...
+"$tools/golangci-lint" run
+# One package at a time, so that real-time tests do not starve one another.
+go test -race -count=1 -p 1 -timeout 40m "${@:-./...}"
