@@ -44,6 +44,15 @@ type Item struct {
 type Options struct {
 	Routing     routing.Options
 	From, Until Position
+	Part        int    // the one AS-11 part to play; 0 for all
+	Whole       bool   // play line-up and clock too
+	Programme   string // an ADM programme's ID
+
+	With      []string // files that play together with the source
+	Libraries []string // folders in which to find a composition's assets
+
+	Keys, KDMs []string // files
+	PrivateKey string   // a file
 }
 
 // An Output is a destination, with the layout that it is given.

@@ -55,6 +55,14 @@ func (o *Options) fields() []field {
 		bind("assume", &o.Routing.Assume, value.layout),
 		bind("from", &o.From, value.position),
 		bind("until", &o.Until, value.position),
+		bind("part", &o.Part, between(1, 65535)),
+		bind("whole", &o.Whole, value.boolean),
+		bind("programme", &o.Programme, value.text),
+		bind("with", &o.With, each(value.path)),
+		bind("library", &o.Libraries, each(value.path)),
+		bind("keys", &o.Keys, each(value.path)),
+		bind("kdm", &o.KDMs, each(value.path)),
+		bind("private_key", &o.PrivateKey, value.path),
 	)
 }
 

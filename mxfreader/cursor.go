@@ -11,8 +11,9 @@ import (
 
 // A mark is a place from which a cursor can go on.
 type mark struct {
-	offset int64 // of the next packet in the file
-	sample int64 // the first of the next element
+	offset    int64 // in the file, of the next packet or of the rest of this one
+	packetEnd int64 // set while offset is inside a packet
+	sample    int64 // the first of the next element
 }
 
 // A cursor steps through the elements of one essence.
@@ -25,6 +26,11 @@ type cursor struct {
 
 	buffer   []byte
 	buffered element // whose payload the buffer holds
+
+	// For encrypted elements.
+	lock  *lock
+	head  []byte
+	plain []byte // the samples in the buffer
 }
 
 func (c *cursor) moveTo(m mark) { c.next, c.element, c.lost = m, element{}, false }
@@ -32,29 +38,44 @@ func (c *cursor) moveTo(m mark) { c.next, c.element, c.lost = m, element{}, fals
 // advance moves to the next element. It returns io.EOF after the last.
 func (c *cursor) advance() error {
 	for {
-		start, end, ok := c.body.from(c.next.offset)
-		if !ok {
-			return io.EOF
-		}
-		p, err := c.in.smptePacket(start)
+		p, size, err := c.nextPacket()
 		if err != nil {
 			return err
 		}
-		if p.end() > end && end < c.in.size {
-			return damaged(p.offset, "the file is damaged: a KLV packet runs past its partition")
-		}
-		if !c.owns(p.key) {
-			c.next.offset = p.end()
-			continue
-		}
-		e, err := c.codec.measure(c, p, max(0, min(p.end(), end)-p.value))
+		e, err := c.codec.measure(c, p, size)
 		if err != nil {
 			return err
 		}
 		c.element, c.next = e, mark{offset: p.end(), sample: c.next.sample + e.samples}
+		if e.following > 0 && e.following < p.end() {
+			c.next.offset, c.next.packetEnd = e.following, p.end()
+		}
 		if e.samples > 0 {
 			return nil
 		}
+	}
+}
+
+// nextPacket finds the next packet that the codec wants, or the rest of the
+// one that the cursor is in. size is how much of it the file holds.
+func (c *cursor) nextPacket() (p klv, size int64, err error) {
+	for {
+		start, end, ok := c.body.from(c.next.offset)
+		if !ok {
+			return p, 0, io.EOF
+		}
+		if c.next.packetEnd > 0 {
+			p = klv{offset: start, value: start, length: max(0, c.next.packetEnd-start)}
+		} else if p, err = c.in.smptePacket(start); err != nil {
+			return p, 0, err
+		}
+		if p.end() > end && end < c.in.size {
+			return p, 0, damaged(p.offset, "the file is damaged: a KLV packet runs past its partition")
+		}
+		if c.next.packetEnd > 0 || c.codec.wants(c.essence, p.key) {
+			return p, max(0, min(p.end(), end)-p.value), nil
+		}
+		c.next.offset = p.end()
 	}
 }
 
@@ -101,10 +122,18 @@ func (c *cursor) jumpToUnit(unit int64) (found int64, err error) {
 		return 0, err
 	}
 	offset, ok := c.body.fileOffset(stream)
+	if c.clip.packetEnd > 0 { // writers differ on whether the index counts the clip's key
+		_, origin, err := c.body.index.find(c.in, 0)
+		if err != nil {
+			return 0, err
+		}
+		offset = c.clip.offset + stream - origin
+		ok = offset >= c.clip.offset && offset < c.clip.packetEnd
+	}
 	if !ok {
 		return 0, damaged(c.in.size, "the index puts edit unit %d outside the essence", found)
 	}
-	c.moveTo(mark{offset: offset, sample: c.cadence.start(found)})
+	c.moveTo(mark{offset: offset, packetEnd: c.clip.packetEnd, sample: c.cadence.start(found)})
 	if err = c.advance(); errors.Is(err, io.EOF) {
 		err = damaged(offset, "edit unit %d has no sound", found)
 	}

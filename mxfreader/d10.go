@@ -26,6 +26,8 @@ func d10Width(bits int) int {
 	return 3
 }
 
+func (d10) wants(e *essence, k key) bool { return e.owns(k) }
+
 func (d10) measure(c *cursor, p klv, size int64) (element, error) {
 	if size < d10HeaderSize {
 		return element{}, nil

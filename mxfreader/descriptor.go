@@ -9,8 +9,6 @@ import (
 )
 
 const (
-	frameWrappedWave = "Wave PCM, frame-wrapped"
-
 	mappings     = "060e2b34040101010d01030102" // essence container labels
 	uncompressed = "060e2b340401010104020201"   // sound coding labels
 	compressed   = "060e2b340401010104020202"
@@ -18,30 +16,33 @@ const (
 
 // A mapping is what an essence container label says of the sound in it.
 type mapping struct {
-	label pattern
-	name  string
-	codec codec // nil if the sound cannot be played
+	label  pattern
+	name   string
+	codec  codec // nil if the sound cannot be played
+	framed bool  // one element for each edit unit
 }
 
 // containers lists the mappings, the more specific first.
 var containers = []mapping{
-	{newPattern(mappings + "0601"), frameWrappedWave, plainPCM{}},
-	{newPattern(mappings + "0602"), "Wave PCM, clip-wrapped", plainPCM{}},
-	{newPattern(mappings + "0603"), "AES3 PCM, frame-wrapped", plainPCM{}},
-	{newPattern(mappings + "0604"), "AES3 PCM, clip-wrapped", plainPCM{}},
-	{newPattern(mappings + "06"), "PCM, custom-wrapped", plainPCM{}},
-	{newPattern(mappings + "01"), "D-10 AES3", d10{}},
-	{newPattern("060e2b34040101014b464141000d4d4f"), "Avid PCM", plainPCM{}},
-	{newPattern(mappings + "02"), "sound embedded in DV", nil},
-	{newPattern(mappings + "04"), "compressed sound in an MPEG elementary stream", nil},
-	{newPattern(mappings + "07"), "compressed sound in an MPEG packetised stream", nil},
-	{newPattern(mappings + "08"), "compressed sound in an MPEG programme stream", nil},
-	{newPattern(mappings + "09"), "compressed sound in an MPEG transport stream", nil},
-	{newPattern(mappings + "0a"), "A-law compressed sound", nil},
-	{newPattern(mappings + "16"), "AAC compressed sound", nil},
-	{newPattern(mappings + "17"), "AAC compressed sound", nil},
-	{newPattern(mappings + "18"), "AAC compressed sound", nil},
-	{newPattern(mappings + "1d"), "IAB (immersive audio bitstream)", nil},
+	{newPattern(mappings + "0601"), "Wave PCM, frame-wrapped", plainPCM{}, true},
+	{newPattern(mappings + "0602"), "Wave PCM, clip-wrapped", plainPCM{}, false},
+	{newPattern(mappings + "0603"), "AES3 PCM, frame-wrapped", plainPCM{}, true},
+	{newPattern(mappings + "0604"), "AES3 PCM, clip-wrapped", plainPCM{}, false},
+	{newPattern(mappings + "06"), "PCM, custom-wrapped", plainPCM{}, false},
+	{newPattern(mappings + "01"), "D-10 AES3", d10{}, true},
+	{newPattern(mappings + "2501"), "MGA, frame-wrapped", mga{}, true},
+	{newPattern(mappings + "2502"), "MGA, clip-wrapped", mga{}, false},
+	{newPattern("060e2b34040101014b464141000d4d4f"), "Avid PCM", plainPCM{}, false},
+	{newPattern(mappings + "02"), "sound embedded in DV", nil, false},
+	{newPattern(mappings + "04"), "compressed sound in an MPEG elementary stream", nil, false},
+	{newPattern(mappings + "07"), "compressed sound in an MPEG packetised stream", nil, false},
+	{newPattern(mappings + "08"), "compressed sound in an MPEG programme stream", nil, false},
+	{newPattern(mappings + "09"), "compressed sound in an MPEG transport stream", nil, false},
+	{newPattern(mappings + "0a"), "A-law compressed sound", nil, false},
+	{newPattern(mappings + "16"), "AAC compressed sound", nil, false},
+	{newPattern(mappings + "17"), "AAC compressed sound", nil, false},
+	{newPattern(mappings + "18"), "AAC compressed sound", nil, false},
+	{newPattern(mappings + "1d"), "IAB (immersive audio bitstream)", nil, false},
 }
 
 // codings names compressed sound by its coding label, the more specific first.
@@ -57,9 +58,10 @@ var codings = []mapping{
 }
 
 var (
-	bigEndianCoding = newPattern(uncompressed + "7e")
-	aLawCoding      = newPattern(compressed + "0301")
-	dolbyECoding    = newPattern(compressed + "03021c")
+	encryptedContainer = newPattern(mappings + "0b")
+	bigEndianCoding    = newPattern(uncompressed + "7e")
+	aLawCoding         = newPattern(compressed + "0301")
+	dolbyECoding       = newPattern(compressed + "03021c")
 )
 
 func match(table []mapping, label key) mapping {
@@ -85,7 +87,11 @@ func (h *header) describe(d *set) (*Track, error) {
 	if t.Labels, err = h.labels(d); err != nil {
 		return nil, err
 	}
-	m := mappingOf(d)
+	if t.ADM, err = h.readADM(d); err != nil {
+		return nil, err
+	}
+	m := h.mappingOf(d)
+	t.Descriptor = readDescriptor(d, m)
 	if t.Coding = m.name; m.codec == nil {
 		t.unplayable = m.name
 		return t, nil
@@ -94,7 +100,7 @@ func (h *header) describe(d *set) (*Track, error) {
 	if t.SampleRate < 1 || t.SampleRate > maxSampleRate {
 		return nil, damaged(d.offset, "the sample rate is %s Hz; it must be from 1 to %d", rate, maxSampleRate)
 	}
-	shape := pcm.Shape{Channels: t.Channels, Width: sampleWidth(d, t.Channels, t.Bits)}
+	shape := pcm.Shape{Channels: t.Channels, Width: sampleWidth(t.Descriptor.BlockAlign, t.Channels, t.Bits)}
 	if _, ok := m.codec.(d10); ok {
 		shape.Width = d10Width(t.Bits)
 		if t.Channels > d10Channels {
@@ -113,10 +119,13 @@ func (h *header) describe(d *set) (*Track, error) {
 // mappingOf lets the coding label name compressed sound, and the container
 // label decide the rest. A-law is the label's default, so it proves nothing;
 // Dolby E travels as PCM.
-func mappingOf(d *set) mapping {
+func (h *header) mappingOf(d *set) mapping {
 	container, coding := d.label(essenceContainer), d.label(soundCoding)
 	if m := match(codings, coding); m.name != "" && !coding.is(aLawCoding) && !coding.is(dolbyECoding) {
 		return m
+	}
+	if context := h.cryptographicContext(); context != nil && container.is(encryptedContainer) {
+		container = context.label(sourceContainer)
 	}
 	m := match(containers, container)
 	switch {
@@ -132,8 +141,8 @@ func mappingOf(d *set) mapping {
 }
 
 // sampleWidth trusts BlockAlign where it can hold the stated bits.
-func sampleWidth(d *set, channels, bits int) int {
-	if align := d.count(blockAlign); align > 0 && align%channels == 0 && align/channels <= 4 && 8*align/channels >= bits {
+func sampleWidth(align, channels, bits int) int {
+	if align > 0 && align%channels == 0 && align/channels <= 4 && 8*align/channels >= bits {
 		return align / channels
 	}
 	return (bits + 7) / 8

@@ -20,16 +20,21 @@ type essence struct {
 	cadence cadence // empty unless each element is one edit unit
 	// marks lets a cursor jump without an index. It is nil if the index serves.
 	marks []mark
+	// clip is the start of the one packet that holds every element, if one does.
+	clip mark
 }
 
 // An element is a stretch of one track's samples that is stored in one piece.
 type element struct {
 	offset, size int64 // of the payload in the file
 	samples      int64
+	following    int64 // where another element may begin in the same packet, or 0
 }
 
 // A codec is one way to store samples in elements.
 type codec interface {
+	// wants reports whether a packet may hold an element of the essence.
+	wants(e *essence, k key) bool
 	// measure describes the element in a packet, of which only the first size
 	// bytes may be in the file.
 	measure(c *cursor, p klv, size int64) (element, error)
@@ -39,6 +44,8 @@ type codec interface {
 
 // plainPCM is the Wave and AES3 elements of ST 382: interleaved samples.
 type plainPCM struct{ bigEndian bool }
+
+func (plainPCM) wants(e *essence, k key) bool { return e.owns(k) }
 
 func (plainPCM) measure(c *cursor, p klv, size int64) (element, error) {
 	return element{offset: p.value, size: size, samples: size / int64(c.shape.FrameSize())}, nil

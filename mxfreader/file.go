@@ -7,11 +7,15 @@ import (
 	"os"
 	"slices"
 
+	"github.com/google/uuid"
+
 	"mxfgateway/mca"
 )
 
 // A File is the structure of an MXF file. It is safe for concurrent use.
 type File struct {
+	// ID is that of the file package, by which a composition names a track file.
+	ID       uuid.UUID
 	Name     string // of the material package
 	Pattern  string // operational pattern: "OP1a", "OP-Atom"
 	Cinema   bool   // a D-Cinema track file (ST 429-3), SMPTE or Interop
@@ -19,13 +23,16 @@ type File struct {
 	Tracks   []Track
 	Timecode *Timecode // at the first sample; nil if the file has none
 	// Frames is the programme's length in samples of each channel.
-	Frames int64
+	Frames      int64
+	Descriptive Descriptive
+	Structure   Structure
 	// Warnings names what is wrong with a file that can be played all the same.
 	Warnings []string
 
 	r      io.ReaderAt
 	size   int64
 	closer io.Closer
+	bodies map[uint32]*body
 }
 
 // A Track is a sound track of the material package.
@@ -40,6 +47,9 @@ type Track struct {
 	Data       bool
 	Assignment mca.ID // ChannelAssignment; zero if absent
 	Labels     []mca.Label
+	ADM        ADM
+	KeyID      uuid.UUID // zero unless the sound is encrypted
+	Descriptor Descriptor
 
 	unplayable string // what the track holds, if a Reader cannot give it
 	essence    *essence
@@ -81,15 +91,18 @@ func NewFile(r io.ReaderAt, size int64) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	bodies, err := readBodies(in, partitions)
+	if f.bodies, err = readBodies(in, partitions); err != nil {
+		return nil, err
+	}
+	clips, err := f.readMaterial(h)
 	if err != nil {
 		return nil, err
 	}
-	clips, err := f.readMaterial(h, bodies)
-	if err != nil {
+	f.readStructure(in, partitions)
+	if err := f.measure(clips, f.Structure.Footer); err != nil {
 		return nil, err
 	}
-	if err := f.measure(clips, partitions[len(partitions)-1].kind == footerPartition); err != nil {
+	if err := f.readDescriptive(h); err != nil {
 		return nil, err
 	}
 	f.identify(h.partition)
@@ -128,7 +141,7 @@ func (f *File) identify(p partition) {
 	}
 	t := f.Tracks[0]
 	assignment, _ := mca.LookupAssignment(t.Assignment)
-	framed := t.Coding == frameWrappedWave && t.Bits == 24 && t.essence != nil && len(t.essence.cadence.starts) > 0
+	framed := t.Descriptor.Kind == "Wave" && t.Descriptor.FrameWrapped && t.Bits == 24 && t.essence != nil && len(t.essence.cadence.starts) > 0
 	f.Cinema = assignment.Cinema || f.Pattern == "OP-Atom" && framed
 	f.Interop = f.Cinema && f.Pattern == "OP-Atom" && p.pattern[versionByte] == 1
 }

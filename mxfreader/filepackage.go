@@ -3,13 +3,16 @@ package mxfreader
 import (
 	"bytes"
 	"slices"
+
+	"github.com/google/uuid"
 )
 
 // A filePackage describes stored essence (ST 377-1, 9.5.3).
 type filePackage struct {
 	header      *header
-	descriptor  *set   // the top one, which may be a multiple descriptor
-	descriptors []*set // one for each essence track
+	id          uuid.UUID // the material number of its UMID
+	descriptor  *set      // the top one, which may be a multiple descriptor
+	descriptors []*set    // one for each essence track
 	timelines   []timeline
 	body        *body // nil if the file holds none of the essence
 }
@@ -34,6 +37,7 @@ func (ps *filePackages) find(uid []byte) (*filePackage, error) {
 		if pkg.descriptor == nil || !bytes.Equal(s.bytes(packageUID), uid) {
 			continue
 		}
+		copy(pkg.id[:], uid[min(len(uid), 16):])
 		var err error
 		if pkg.descriptors, err = h.leaves(pkg.descriptor, classMultipleDescriptor, fileDescriptors); err != nil {
 			return nil, err
@@ -86,6 +90,7 @@ func (p *filePackage) track(id int) (*Track, *set, error) {
 	if err != nil {
 		return nil, nil, err
 	}
+	p.header.encrypt(track, p.id)
 	if e := track.essence; e != nil {
 		e.body, e.number, e.alone = p.body, uint32(sound[at].count(trackNumber)), len(sound) == 1
 		if e.number == 0 && !e.alone {

@@ -13,6 +13,9 @@ const (
 	maxDepth         = 8 // of nested descriptors and sequences
 	maxSampleRate    = 768_000
 	maxElementBytes  = 16 << 20 // of an element that must be decoded whole
-	maxTextBytes     = 4096     // longer header strings are cut
-	maxCount         = 1 << 56  // any position or length; keeps sums from overflowing
+	maxStreamBytes   = 64 << 20 // of XML in a generic stream
+	maxDocuments     = 64
+	maxDocumentBytes = 1 << 20 // longer embedded documents are cut
+	maxTextBytes     = 4096    // longer header strings are cut
+	maxCount         = 1 << 56 // any position or length; keeps sums from overflowing
 )

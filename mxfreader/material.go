@@ -48,7 +48,7 @@ type clip struct {
 
 // readMaterial fills in the file's name, timecode and tracks from the material
 // package, and returns each track's clip.
-func (f *File) readMaterial(h *header, bodies map[uint32]*body) ([]clip, error) {
+func (f *File) readMaterial(h *header) ([]clip, error) {
 	material := h.material()
 	f.Name = material.utf16(packageName)
 	timelines, err := h.timelines(material)
@@ -56,7 +56,7 @@ func (f *File) readMaterial(h *header, bodies map[uint32]*body) ([]clip, error) 
 		return nil, err
 	}
 	f.Timecode = firstTimecode(timelines)
-	packages := filePackages{header: h, bodies: bodies, byUID: map[string]*filePackage{}}
+	packages := filePackages{header: h, bodies: f.bodies, byUID: map[string]*filePackage{}}
 	var clips []clip
 	for _, t := range soundInOrder(timelines) {
 		track, c, err := f.readTrack(t, &packages)
@@ -150,6 +150,7 @@ func (f *File) readTrack(t timeline, packages *filePackages) (*Track, clip, erro
 	if err != nil {
 		return nil, clip{}, err
 	}
+	f.ID = cmp.Or(f.ID, pkg.id)
 	track.Name = t.utf16(trackName)
 	track.EditRate = cmp.Or(t.rational(trackEditRate), stored.rational(trackEditRate))
 

@@ -51,6 +51,9 @@ func (f *File) measureByIndex(c *cursor, editRate Rational) error {
 	if len(x) > 0 && x[0].editRate != (Rational{}) {
 		editRate = x[0].editRate
 	}
+	if p, _, err := c.nextPacket(); err == nil && c.codec == (mga{}) && p.key[14] == clipWrappedMGA {
+		c.clip = mark{offset: p.value, packetEnd: p.end()}
+	}
 	if err := c.advance(); err != nil {
 		return err
 	}

@@ -34,6 +34,7 @@ type partition struct {
 	previous, footer int64
 	headerBytes      int64
 	bodyOffset       int64
+	kag              int64
 	bodySID          uint32
 	pattern          key
 }
@@ -112,45 +113,50 @@ func (f partitionFinder) read(offset int64) (partition, error) {
 	return partition{
 		offset: offset, packEnd: p.end(), kind: p.key[13], status: p.key[14],
 		previous: f.runIn + count(16), footer: f.runIn + count(24),
-		headerBytes: count(32), bodyOffset: count(52),
+		kag: int64(binary.BigEndian.Uint32(b[4:])), headerBytes: count(32), bodyOffset: count(52),
 		bodySID: binary.BigEndian.Uint32(b[60:]), pattern: key(b[64:]),
 	}, nil
 }
 
-// fromRIP reads the random index pack (ST 377-1, 12), which ends the file:
+const ripEntrySize = 12
+
+// ripEntries reads the random index pack (ST 377-1, 12), which ends the file:
 //
 //	| key | length | { BodySID: 4, offset: 8 }... | length of the whole pack: 4 |
-func (f partitionFinder) fromRIP() ([]partition, error) {
-	const entrySize = 12
+func ripEntries(in *input) ([]byte, error) {
 	var tail [4]byte
-	if err := f.in.read(tail[:], f.in.size-4); err != nil {
+	if err := in.read(tail[:], in.size-4); err != nil {
 		return nil, err
 	}
-	p, err := f.in.packet(f.in.size - int64(bigEndian(tail[:])))
+	p, err := in.packet(in.size - int64(bigEndian(tail[:])))
 	if err != nil {
 		return nil, err
 	}
-	if !p.key.is(ripKey) || p.length > maxPartitions*entrySize {
+	if !p.key.is(ripKey) || p.length > maxPartitions*ripEntrySize {
 		return nil, damaged(p.offset, "no random index pack")
 	}
-	entries, err := f.in.contents(p)
+	return in.contents(p)
+}
+
+func (f partitionFinder) fromRIP() ([]partition, error) {
+	entries, err := ripEntries(f.in)
 	if err != nil {
 		return nil, err
 	}
 	var partitions []partition
 	last := f.runIn - 1
-	for ; len(entries) >= entrySize; entries = entries[entrySize:] {
-		next, err := f.read(f.runIn + int64(min(bigEndian(entries[4:entrySize]), maxCount)))
+	for ; len(entries) >= ripEntrySize; entries = entries[ripEntrySize:] {
+		next, err := f.read(f.runIn + int64(min(bigEndian(entries[4:ripEntrySize]), maxCount)))
 		if err != nil {
 			return nil, err
 		}
 		if next.offset <= last || next.previous > max(last, f.runIn) {
-			return nil, damaged(p.offset, "the random index pack skips a partition")
+			return nil, damaged(f.in.size, "the random index pack skips a partition")
 		}
 		partitions, last = append(partitions, next), next.offset
 	}
 	if len(partitions) == 0 || partitions[0].offset != f.runIn || partitions[len(partitions)-1].kind != footerPartition {
-		return nil, damaged(p.offset, "the random index pack is incomplete")
+		return nil, damaged(f.in.size, "the random index pack is incomplete")
 	}
 	return partitions, nil
 }

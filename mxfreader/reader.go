@@ -20,8 +20,9 @@ type Reader struct {
 }
 
 // NewReader returns a reader of the file's sound. The error is [ErrNoSound] or
-// an [UnsupportedError] if there is none that can be played.
-func (f *File) NewReader() (*Reader, error) {
+// an [UnsupportedError] if there is none that can be played, and a
+// [MissingKeyError] if it is encrypted with none of the keys.
+func (f *File) NewReader(keys ...Key) (*Reader, error) {
 	if len(f.Tracks) == 0 {
 		return nil, ErrNoSound
 	}
@@ -36,6 +37,12 @@ func (f *File) NewReader() (*Reader, error) {
 		r.shape.Channels += t.Channels
 		r.shape.Width = max(r.shape.Width, t.essence.shape.Width)
 		r.cursors = append(r.cursors, cursor{essence: t.essence, in: in})
+		if encrypted, ok := t.essence.codec.(*encryptedPCM); ok {
+			var err error
+			if r.cursors[i].lock, err = encrypted.newLock(keys); err != nil {
+				return nil, err
+			}
+		}
 	}
 	if f.Frames == 0 {
 		return nil, fmt.Errorf("%w: its sound tracks are empty, or it is cut short before them", ErrNoSound)

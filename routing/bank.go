@@ -33,12 +33,10 @@ func (l Layout) banks() []*bank {
 	return banks
 }
 
-// take returns the candidate's channel that a symbol names, or nil.
-func (k candidate) take(sym symbol) *channel {
-	if i := slices.IndexFunc(k.channels, func(c *channel) bool { return sym.names(&c.label.Label) }); i >= 0 {
-		return k.channels[i]
-	}
-	return nil
+// take returns the candidate's channels that a symbol names. Only a
+// presentation can have more than one.
+func (k candidate) take(sym symbol) []*channel {
+	return where(k.channels, func(c *channel) bool { return sym.names(&c.label.Label) })
 }
 
 // fit returns how many of the bank's slots a soundfield fills, and which of
@@ -47,8 +45,8 @@ func (r *router) fit(b *bank, k candidate) (filled int, left []*channel) {
 	taken := map[string]bool{}
 	for _, s := range b.slots {
 		for _, sym := range s.symbols {
-			if c := k.take(sym); c != nil {
-				taken[c.symbol()] = true
+			if channels := k.take(sym); len(channels) > 0 {
+				taken[channels[0].symbol()] = true
 				filled++
 				break
 			}
@@ -69,7 +67,7 @@ func (r *router) choose(b *bank) error {
 	for _, k := range r.soundfields(b.qualifiers) {
 		filled, left := r.fit(b, k)
 		foldable := slices.ContainsFunc(firm(left), func(c *channel) bool { return len(b.fold(c.symbol())) > 0 })
-		if filled > 0 || foldable {
+		if filled > 0 || foldable || k.fault() != nil {
 			k.rank = r.rankSoundfield(k, len(firm(left)) == 0, filled)
 			all = append(all, k)
 		}
@@ -81,7 +79,10 @@ func (r *router) choose(b *bank) error {
 		return tie(fmt.Sprintf("layout %q could play", r.layout), all)
 	}
 	b.chosen = all[0]
-	if twins := repeated(b.chosen.channels); twins != nil {
+	if err := b.chosen.fault(); err != nil {
+		return err
+	}
+	if twins := repeated(b.chosen.channels); twins != nil && twins[0].presentation == nil {
 		return fmt.Errorf("%s have the same label, %s, in one soundfield.\nName the channels by number, or describe them with --assume",
 			text.Numbered("channel", numbers(twins)), twins[0].label.Tag())
 	}
@@ -114,6 +115,13 @@ func (r *router) settle(b *bank) error {
 	}
 	if assumed := where(left, func(c *channel) bool { return c.tentative }); len(assumed) > 0 {
 		r.warn("layout %q has no output for %s, assumed to be %s", r.layout, text.Numbered("channel", numbers(assumed)), symbols(assumed))
+	}
+	return nil
+}
+
+func (k candidate) fault() error {
+	if p := k.first().presentation; p != nil && p.Fault != nil {
+		return fmt.Errorf("%s: %w", p.Origin, p.Fault)
 	}
 	return nil
 }

@@ -111,8 +111,8 @@ func best(all []candidate) []candidate {
 }
 
 // chooseChannel picks the headset or data channel for one symbol of a slot.
-// It returns nil if there is none.
-func (r *router) chooseChannel(s slot, sym symbol) (*channel, error) {
+// It returns that one, or none.
+func (r *router) chooseChannel(s slot, sym symbol) ([]*channel, error) {
 	var all []candidate
 	for _, c := range r.labelled() {
 		if !sym.names(&c.label.Label) || !s.admit(c) {
@@ -131,7 +131,7 @@ func (r *router) chooseChannel(s slot, sym symbol) (*channel, error) {
 	if sym.entry.Role == mca.Headset && all[0].language() != "" {
 		r.checkLanguage(sym.text+" channel", all[0], s.qualifiers)
 	}
-	return all[0].first(), nil
+	return all[0].channels, nil
 }
 
 // checkLanguage warns if the choice is in none of the preferred languages.

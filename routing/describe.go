@@ -17,6 +17,8 @@ import (
 type description struct {
 	source   Source
 	channels []*channel
+	// parts holds a channel once more for each further presentation it is in.
+	parts    []*channel
 	warnings []string
 }
 
@@ -26,13 +28,15 @@ func describe(source Source, assume Layout) (*description, error) {
 		for i := range track.Channels {
 			number := len(d.channels) + 1
 			d.channels = append(d.channels, &channel{
-				number: number, track: t + 1, index: i + 1, burst: slices.Contains(source.Bursts, number),
+				number: number, track: t + 1, index: i + 1, gain: 1, burst: slices.Contains(source.Bursts, number),
 			})
 		}
 	}
 	if assume.IsZero() {
 		d.fromLabels()
 		d.fromAssignments()
+		d.fromPresentations()
+		d.fromConfigurations()
 		d.fromPositions()
 		d.fromCount()
 	} else if err := d.fromAssumption(assume); err != nil {
@@ -53,7 +57,7 @@ func (d *description) track(t int) []*channel {
 }
 
 func (d *description) labelled() []*channel {
-	return where(d.channels, func(c *channel) bool { return c.label != nil })
+	return where(slices.Concat(d.channels, d.parts), func(c *channel) bool { return c.label != nil })
 }
 
 func (d *description) fromAssumption(assume Layout) error {
@@ -104,6 +108,21 @@ func (d *description) fromAssignments() {
 			if layout := mustLayout(defaultLayoutA[t]); layout.Width() == track.Channels {
 				d.apply(d.track(t), layout.labels(), "AS-11 default layout A")
 			}
+		}
+	}
+}
+
+func (d *description) fromConfigurations() {
+	const origin = "the CPL's MainSoundConfiguration"
+	for t, track := range d.source.Tracks {
+		labels := make([]*mca.Channel, len(track.Configuration))
+		for i, symbol := range track.Configuration {
+			if entry, ok := mca.Find(mca.ChannelLevel, symbol); ok {
+				labels[i] = &mca.Channel{Label: mca.NewLabel(entry)}
+			}
+		}
+		if given := d.apply(d.track(t), labels, origin); len(given) > 0 && len(labels) != track.Channels {
+			d.warn("%s lists %d channels, but the file has %d", origin, len(labels), track.Channels)
 		}
 	}
 }
@@ -218,38 +237,15 @@ func (l Layout) labels() []*mca.Channel {
 	return labels
 }
 
-// inferKinds lets the loudspeaker channels that are in no soundfield pass for
-// any kind of which they are exactly the members, tentative ones aside.
-func (d *description) inferKinds() {
-	loose := where(d.labelled(), func(c *channel) bool { return c.role() == mca.Loudspeaker && c.soundfield() == nil })
-	if len(loose) == 0 {
-		return
-	}
-	alike := func(member string, c *channel) bool {
-		return member == c.symbol() || strings.HasSuffix(position(member), "s") && position(member) == c.symbol()
-	}
-	for _, kind := range mca.Entries(mca.SoundfieldLevel) {
-		members := kind.Members()
-		missing := slices.ContainsFunc(members, func(m string) bool {
-			return !slices.ContainsFunc(loose, func(c *channel) bool { return alike(m, c) })
-		})
-		extra := slices.ContainsFunc(loose, func(c *channel) bool {
-			return !c.tentative && !slices.ContainsFunc(members, func(m string) bool { return alike(m, c) })
-		})
-		if len(members) > 0 && !missing && !extra {
-			for _, c := range loose {
-				c.kinds = append(c.kinds, kind)
-			}
-		}
-	}
-}
-
 // Describe says in words what each of a source's channels is taken for.
 func Describe(source Source) []string {
 	d, _ := describe(source, Layout{}) // only an assumption can fail
 	words := make([]string, len(d.channels))
 	for i, c := range d.channels {
 		words[i] = c.String()
+		for _, part := range where(d.parts, func(p *channel) bool { return p.number == c.number }) {
+			words[i] += "; " + part.String()
+		}
 	}
 	return words
 }

@@ -96,7 +96,7 @@ func (r *router) downmix(b *bank, channels []*channel) (left []*channel) {
 			left = append(left, c)
 		default:
 			for _, output := range slices.Sorted(maps.Keys(gains)) {
-				r.feeds[output] = append(r.feeds[output], feed{c, gains[output] * level(c)})
+				r.feeds[output] = append(r.feeds[output], feed{c, gains[output] * level(c) * c.gain})
 			}
 		}
 	}

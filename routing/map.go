@@ -16,6 +16,8 @@ type Map struct {
 	Outputs  []Output
 	LeftOut  []Omission
 	Warnings []string
+	// Presentations holds the origins of those that the outputs play.
+	Presentations []string
 
 	contents string
 }
@@ -68,13 +70,16 @@ func (r *router) explain(banks []*bank) *Map {
 	if r.layout.name == sourceLayout {
 		m.Layout.slots = nil
 	}
-	used := map[*channel]bool{}
+	used := map[int]bool{}
 	var silent []int
 	var wanted []string
 	for i, s := range r.layout.slots {
 		m.Outputs = append(m.Outputs, r.output(i, banks))
 		for _, f := range r.feeds[i] {
-			used[f.channel] = true
+			used[f.number] = true
+			if f.presentation != nil && s.number == 0 && !slices.Contains(m.Presentations, f.origin) {
+				m.Presentations = append(m.Presentations, f.origin)
+			}
 		}
 		if len(r.feeds[i]) == 0 && len(s.symbols) > 0 {
 			silent, wanted = append(silent, i+1), append(wanted, s.symbols[0].text)
@@ -84,7 +89,7 @@ func (r *router) explain(banks []*bank) *Map {
 		r.warn("no channel matches %s, which leaves %s silent", strings.Join(wanted, ", "), text.Numbered("output", silent))
 	}
 	for _, c := range r.channels {
-		if !used[c] {
+		if !used[c.number] {
 			m.LeftOut = append(m.LeftOut, Omission{c.place(), c.String(), r.whyLeftOut(c, banks)})
 		}
 	}
@@ -106,8 +111,14 @@ func (r *router) output(i int, banks []*bank) Output {
 	switch {
 	case len(feeds) == 0:
 		o.Why = s.whySilent(banks, i)
-	case !o.Exact() && (len(feeds) > 1 || r.options.Downmix):
-		o.Why = strings.Join(terms, " + ") + ", downmixed from " + banks[bankOf(banks, i)].chosen.name()
+	case !o.Exact():
+		how, chosen := ", downmixed from ", banks[bankOf(banks, i)].chosen
+		if !slices.ContainsFunc(feeds, func(f feed) bool { return f.gain != f.channel.gain || f.symbol() != feeds[0].symbol() }) {
+			how = " in "
+		}
+		if o.Why = strings.Join(terms, " + ") + how + chosen.name(); feeds[0].presentation != nil {
+			o.Why += ", as " + feeds[0].origin + " mixes it"
+		}
 	default:
 		c := feeds[0].channel
 		o.Why, o.Symbol, o.Data = c.String(), c.symbol(), c.burst || c.label != nil && c.role() == mca.Data
@@ -179,5 +190,7 @@ func (r *router) whyLeftOut(c *channel, banks []*bank) string {
 // Empty returns the layout's map for a source that has nothing for it.
 func (l Layout) Empty() *Map {
 	r := &router{description: &description{}, layout: l, feeds: make([][]feed, len(l.slots))}
-	return r.explain(l.banks())
+	m := r.explain(l.banks())
+	m.Warnings = nil
+	return m
 }

@@ -127,25 +127,25 @@ func (r *router) programmeLanguage(banks []*bank) string {
 // fill gives an output the first of its slot's alternatives that is present.
 func (r *router) fill(output int, banks []*bank) (err error) {
 	s := r.layout.slots[output]
-	var c *channel
 	if s.number > len(r.channels) {
 		return fmt.Errorf("layout %q names channel %d, but the source has %s", r.layout, s.number, text.Count(len(r.channels), "channel"))
 	}
 	if s.number > 0 {
-		c = r.channels[s.number-1]
+		r.feeds[output] = []feed{{r.channels[s.number-1], 1}}
 	}
 	for _, sym := range s.symbols {
+		var channels []*channel
 		if sym.entry.Role == mca.Loudspeaker {
-			c = banks[bankOf(banks, output)].chosen.take(sym)
-		} else if c, err = r.chooseChannel(s, sym); err != nil {
+			channels = banks[bankOf(banks, output)].chosen.take(sym)
+		} else if channels, err = r.chooseChannel(s, sym); err != nil {
 			return err
 		}
-		if c != nil {
+		for _, c := range channels {
+			r.feeds[output] = append(r.feeds[output], feed{c, c.gain})
+		}
+		if len(channels) > 0 {
 			break
 		}
-	}
-	if c != nil {
-		r.feeds[output] = []feed{{c, 1}}
 	}
 	return nil
 }
@@ -164,7 +164,7 @@ func (r *router) heard(output int) bool {
 func (r *router) guard() error {
 	bursts := where(r.channels, func(c *channel) bool {
 		for output, feeds := range r.feeds {
-			if c.burst && r.heard(output) && slices.ContainsFunc(feeds, func(f feed) bool { return f.channel == c }) {
+			if c.burst && r.heard(output) && slices.ContainsFunc(feeds, func(f feed) bool { return f.number == c.number }) {
 				return true
 			}
 		}

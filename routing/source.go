@@ -14,6 +14,8 @@ type Source struct {
 	Tracks []Track
 	// Bursts lists the channels that carry SMPTE ST 337 data.
 	Bursts []int
+	// Presentations speak for channels that have no MCA label.
+	Presentations []Presentation
 }
 
 // A Track is one sound track.
@@ -22,6 +24,28 @@ type Track struct {
 	Labels     []mca.Label
 	Assignment mca.ID // ChannelAssignment; zero if absent
 	Cinema     bool   // the track of a DCP track file
+	// Configuration holds channel symbols in file order, with "-" for none, as a
+	// CPL's MainSoundConfiguration gives them.
+	Configuration []string
+}
+
+// A Presentation is a soundfield that metadata other than MCA labels describes,
+// such as an ADM programme. Presentations may share channels.
+type Presentation struct {
+	Origin string // such as "S-ADM APR_1001"
+	Group  string // a group symbol, or ""
+	Items  mca.Items
+	Parts  []Part
+	// Fault says why the presentation cannot be played, should it be chosen.
+	Fault error
+}
+
+// A Part is a channel's place in a presentation. Parts that have the same
+// symbol are summed.
+type Part struct {
+	Channel int // counted from 1 across the source
+	Symbol  string
+	Gain    float64
 }
 
 // A channel is one channel of a source, with the label that speaks for it.
@@ -37,6 +61,9 @@ type channel struct {
 	burst     bool
 	// kinds holds the soundfields that a channel in none could pass for.
 	kinds []mca.Entry
+
+	gain         float64
+	presentation *Presentation // of which this is a part, or nil
 }
 
 func (c *channel) role() mca.Role {

@@ -25,6 +25,20 @@ var routingSettings = []setting{
 	{"partial", "leave out channels that have no output"},
 	{"from", "start at a `POSITION`: a timecode, or a time such as 1.5s"},
 	{"until", "end just before a `POSITION`"},
+	{"part", "play only the AS-11 part with this `NUMBER`"},
+	{"whole", "play all of an AS-11 file, line-up and clock too"},
+	{"programme", "the `ID` of an ADM programme, such as APR_1002"},
+}
+
+var sourceSettings = []setting{
+	{"with", "a `FILE` that plays together with the source"},
+	{"library", "a `FOLDER` to search for a version file's assets"},
+}
+
+var keySettings = []setting{
+	{"keys", "a `FILE` with lines of key ID and hex key"},
+	{"kdm", "a KDM `FILE`"},
+	{"private-key", "the PEM `FILE` of the key that the KDM was made for"},
 }
 
 var outputSettings = []setting{
@@ -59,7 +73,9 @@ func addSettings(cmd *cobra.Command, groups ...[]setting) *settings {
 			}
 		}
 	}
-	flags.StringVar(&s.configFile, "config", "", "a configuration `FILE` whose layouts may be named")
+	if flags.Lookup("layout") != nil {
+		flags.StringVar(&s.configFile, "config", "", "a configuration `FILE` whose layouts may be named")
+	}
 	return s
 }
 

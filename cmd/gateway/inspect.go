@@ -3,16 +3,19 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"mxfgateway/config"
 	"mxfgateway/internal/programme"
 	"mxfgateway/internal/report"
 )
 
 func inspectCommand() *cobra.Command {
-	cmd := &cobra.Command{Use: "inspect SOURCE", Short: "Show a source's tracks, labels and timecode", Args: sources(false)}
-	asJSON := addJSON(cmd)
+	cmd := &cobra.Command{Use: "inspect SOURCE", Short: "Show a source's tracks, labels, timecode and parts", Args: sources(false)}
+	flags, asJSON := addSettings(cmd, sourceSettings, keySettings), addJSON(cmd)
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
-		p, err := programme.Open(args[0], config.Options{})
+		settings, err := flags.player(args)
+		if err != nil {
+			return err
+		}
+		p, err := programme.Open(args[0], settings.Options)
 		if err != nil {
 			return err
 		}

@@ -56,7 +56,7 @@ func expect(t *testing.T, status int, line string, says ...string) (stdout strin
 
 func TestTheCorpus(t *testing.T) {
 	rig.Need(t, "python3")
-	result := rig.Run(t, rig.Shared(t, "tools/accept"), gateway, "--set", "files")
+	result := rig.Run(t, rig.Shared(t, "tools/accept"), gateway)
 	rig.WantText(t, string(result), " passed, 0 failed")
 	t.Logf("%s", result)
 }

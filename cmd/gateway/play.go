@@ -30,7 +30,7 @@ either once for all or once for each, in the same order.`,
   gateway play feature.mxf --to room.wav --layout 5.1 --to headsets.wav --layout hi-vi`,
 		Args: sources(true),
 	}
-	flags := addSettings(cmd, outputSettings[:1], routingSettings, outputSettings[1:])
+	flags := addSettings(cmd, outputSettings[:1], routingSettings, sourceSettings, keySettings, outputSettings[1:])
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
 		if len(flags.values["to"]) == 0 {
 			return usageError{errors.New(`name a destination with --to; "gateway devices" lists them`)}

@@ -20,7 +20,7 @@ r123-4b and r123-16c.`,
   gateway route news.mxf --layout 'ST(L,R):lang=fr,VIN'`,
 		Args: sources(false),
 	}
-	flags, asJSON := addSettings(cmd, routingSettings), addJSON(cmd)
+	flags, asJSON := addSettings(cmd, routingSettings, sourceSettings, keySettings), addJSON(cmd)
 	sdi := cmd.Flags().Bool("sdi", false, "show each output's SDI group and pair")
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
 		p, err := flags.player(args)

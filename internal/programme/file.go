@@ -15,11 +15,17 @@ import (
 // only while it is playing, so a playlist can be of any length.
 type File struct {
 	*mxfreader.File
-	Path string
+	Path   string
+	Models []*Model
+
 	disk *disk
+	keys []mxfreader.Key
+	// What a composition says of it.
+	cinema        bool
+	configuration []string
 }
 
-func openFile(path string) (*File, error) {
+func (p *Programme) openFile(path string) (*File, error) {
 	info, err := os.Stat(path)
 	if err != nil {
 		return nil, withoutPath(err)
@@ -36,7 +42,41 @@ func openFile(path string) (*File, error) {
 	if err != nil {
 		return nil, withoutPath(err)
 	}
-	return &File{File: f, Path: path, disk: d}, nil
+	for _, w := range f.Warnings {
+		if path != p.Path {
+			w = path + ": " + w
+		}
+		p.warn("%s", w)
+	}
+	file := &File{File: f, Path: path, disk: d, cinema: f.Cinema}
+	file.readModels(p.options.Programme)
+	p.Files = append(p.Files, file)
+	return file, nil
+}
+
+// Channels returns the number of channels in all the file's tracks.
+func (f *File) Channels() (n int) {
+	for _, t := range f.Tracks {
+		n += t.Channels
+	}
+	return n
+}
+
+// playable returns why the file cannot be played, even with its keys.
+func (f *File) playable() error {
+	_, err := f.NewReader()
+	if _, locked := errors.AsType[*mxfreader.MissingKeyError](err); locked {
+		return nil
+	}
+	return err
+}
+
+// Open returns a reader of the whole file. The caller must call release.
+func (f *File) Open() (r *mxfreader.Reader, release func(), err error) {
+	if r, err = f.NewReader(f.keys...); err == nil {
+		err = f.disk.hold()
+	}
+	return r, f.disk.release, err
 }
 
 // A disk is a file that is open while anyone holds it.

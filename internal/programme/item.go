@@ -3,7 +3,9 @@ package programme
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"slices"
+	"time"
 
 	"mxfgateway/config"
 	"mxfgateway/playout"
@@ -21,7 +23,7 @@ type Item struct {
 type Cut struct {
 	Segment
 	First  int64 // in the programme
-	source routing.Source
+	bursts []int
 }
 
 // Cue opens a playlist's item, and makes sure that it can be read.
@@ -38,12 +40,14 @@ func Cue(c config.Item) (*Item, error) {
 }
 
 func (it *Item) cut() error {
-	for _, s := range it.Segments {
-		for _, piece := range s.Pieces {
-			if _, err := piece.File.NewReader(); err != nil {
-				return s.blame(piece, err)
-			}
-		}
+	if err := it.Files[0].playable(); err != nil {
+		return err
+	}
+	if err := it.checkProgrammeID(); err != nil {
+		return err
+	}
+	if err := it.Unlock(time.Now()); err != nil {
+		return err
 	}
 	ranges, err := it.ranges(it.Options)
 	if err != nil {
@@ -63,12 +67,32 @@ func (it *Item) cut() error {
 	return nil
 }
 
+// checkProgrammeID refuses a --programme that no model has.
+func (it *Item) checkProgrammeID() (err error) {
+	if it.Options.Programme == "" {
+		return nil
+	}
+	err = fmt.Errorf("--programme %s: the source has no ADM programmes", it.Options.Programme)
+	for _, f := range it.Files {
+		for _, m := range f.Models {
+			if err = m.refusal; err == nil {
+				return nil
+			}
+		}
+	}
+	return err
+}
+
 func (it *Item) add(s Segment, first int64) error {
 	bursts, err := s.bursts()
-	c := Cut{Segment: s, First: first, source: s.Source()}
-	c.source.Bursts = append(c.source.Bursts, bursts...)
-	it.Cuts = append(it.Cuts, c)
+	it.Cuts = append(it.Cuts, Cut{Segment: s, First: first, bursts: bursts})
 	return err
+}
+
+func (c Cut) source() routing.Source {
+	source := c.Source()
+	source.Bursts = append(source.Bursts, c.bursts...)
+	return source
 }
 
 // Length returns the frames that play.
@@ -112,7 +136,7 @@ func (it *Item) Channels() (most int) {
 	return most
 }
 
-func (it *Item) options(o config.Output) routing.Options {
+func (it *Item) choices(o config.Output) routing.Options {
 	options := it.Options.Routing
 	options.Downmix, options.Partial = options.Downmix || o.Routing.Downmix, options.Partial || o.Routing.Partial
 	if len(o.Routing.Languages) > 0 {
@@ -131,7 +155,10 @@ func (it *Item) name(c Cut) string {
 // MainLayout returns the widest layout that the item's main soundfields need.
 func (it *Item) MainLayout(o config.Output) (widest routing.Layout, err error) {
 	for _, c := range it.Cuts {
-		layout, err := routing.MainLayout(c.source, it.options(o))
+		if len(c.Pieces) == 0 {
+			continue
+		}
+		layout, err := routing.MainLayout(c.source(), it.choices(o))
 		if err != nil {
 			return widest, fmt.Errorf("%s: %w", it.name(c), err)
 		}
@@ -145,21 +172,39 @@ func (it *Item) MainLayout(o config.Output) (widest routing.Layout, err error) {
 // Route returns a clip for each cut, with a map for each output.
 func (it *Item) Route(outputs []config.Output) ([]*playout.Clip, error) {
 	var clips []*playout.Clip
-	for _, c := range it.Cuts {
-		clip := &playout.Clip{Name: it.name(c), Frames: c.Frames, Open: c.Open}
-		for _, o := range outputs {
-			m, err := routing.Route(c.source, o.Layout, it.options(o))
-			if err != nil {
-				return nil, fmt.Errorf("%s: %s%w", clip.Name, outputPrefix(o, outputs), err)
-			}
-			clip.Maps = append(clip.Maps, m)
+	for i, c := range it.Cuts {
+		maps, err := it.route(c, outputs)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", it.name(c), err)
 		}
-		if err := routing.Unused(clip.Maps...); err != nil {
-			return nil, fmt.Errorf("%s: %w", clip.Name, err)
+		if i > 0 && reflect.DeepEqual(maps, clips[i-1].Maps) {
+			maps = clips[i-1].Maps // so that memory does not grow with the reels
 		}
-		clips = append(clips, clip)
+		var heard []string
+		for _, m := range maps {
+			heard = append(heard, m.Presentations...)
+		}
+		clips = append(clips, &playout.Clip{
+			Name: it.name(c), Frames: c.Frames, Maps: maps, Open: func() (playout.Source, error) { return c.open(heard) },
+		})
 	}
 	return clips, nil
+}
+
+func (it *Item) route(c Cut, outputs []config.Output) (maps []*routing.Map, err error) {
+	for _, o := range outputs {
+		m := o.Layout.Empty()
+		if len(c.Pieces) > 0 {
+			if m, err = routing.Route(c.source(), o.Layout, it.choices(o)); err != nil {
+				return nil, fmt.Errorf("%s%w", outputPrefix(o, outputs), err)
+			}
+		}
+		maps = append(maps, m)
+	}
+	if len(c.Pieces) == 0 {
+		return maps, nil
+	}
+	return maps, routing.Unused(maps...)
 }
 
 func outputPrefix(o config.Output, outputs []config.Output) string {

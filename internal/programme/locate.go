@@ -2,10 +2,13 @@ package programme
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"mxfgateway/config"
+	"mxfgateway/internal/text"
 	"mxfgateway/mxfreader"
 )
 
@@ -58,43 +61,100 @@ func (p *Programme) Locate(position config.Position) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if s := p.Segments[0]; s.Name == "" {
-		return s.Pieces[0].File.SampleAt(wanted.Since(start), start.Rate), nil
+	if p.Composition == nil {
+		return p.Files[0].SampleAt(wanted.Since(start), start.Rate), nil
 	}
 	return start.Rate.Samples(wanted.Since(start), p.Rate()), nil
 }
 
-// ranges returns what the options select.
-func (p *Programme) ranges(o config.Options) ([]Range, error) {
-	r := Range{0, p.Frames()}
-	for _, limit := range []struct {
-		flag     string
-		position config.Position
-		frame    *int64
-	}{{"--from", o.From, &r.First}, {"--until", o.Until, &r.End}} {
-		if limit.position.Text == "" {
+// parts returns what plays by default: the programme's parts if it has any.
+func (p *Programme) parts(o config.Options) (ranges []Range, err error) {
+	parts := p.Descriptive.Parts
+	if o.Whole && o.Part != 0 {
+		return nil, errors.New("--part and --whole exclude each other")
+	}
+	if o.Whole || len(parts) == 0 && o.Part == 0 {
+		return []Range{{0, p.Frames()}}, nil
+	}
+	var numbers []int
+	for _, part := range parts {
+		if numbers = append(numbers, part.Number); o.Part != 0 && part.Number != o.Part {
 			continue
 		}
-		frame, err := p.Locate(limit.position)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", limit.flag, err)
+		if part.End > p.Frames() {
+			p.warn("part %d runs past the end of the sound, and is cut short", part.Number)
 		}
-		// A time past the end may mean "to the end". A timecode is a mistake.
-		if frame >= p.Frames() && (limit.frame == &r.First || limit.position.IsTimecode && frame > p.Frames()) {
-			return nil, fmt.Errorf("%s %s is outside the programme, which %s", limit.flag, limit.position.Text, p.extent())
+		if r := (Range{part.First, min(part.End, p.Frames())}); r.First < r.End {
+			ranges = append(ranges, r)
 		}
-		*limit.frame = min(frame, p.Frames())
 	}
-	if r.End <= r.First {
-		return nil, fmt.Errorf("--until %s is not after %s", o.Until.Text, cmp.Or(o.From.Text, "the start"))
+	switch {
+	case len(parts) == 0:
+		err = fmt.Errorf("--part %d: the source is not divided into parts", o.Part)
+	case o.Part != 0 && !slices.Contains(numbers, o.Part):
+		err = fmt.Errorf("--part %d: the source has only %s", o.Part, text.Numbered("part", numbers))
+	case len(ranges) == 0:
+		err = errors.New("the parts hold no sound; --whole plays all that there is")
 	}
-	return []Range{r}, nil
+	return ranges, err
 }
 
-func (p *Programme) extent() string {
-	length := fmt.Sprintf("lasts %.3f s", Duration(p.Frames(), p.Rate()).Seconds())
-	if start := p.TimecodeAt(0); start != "" {
-		return fmt.Sprintf("%s, from %s to %s", length, start, p.TimecodeAt(p.Frames()))
+// locateIn is Locate, with times counted through some ranges only.
+func (p *Programme) locateIn(ranges []Range, position config.Position) (int64, error) {
+	frame, err := p.Locate(position)
+	for i, r := range ranges {
+		if position.IsTimecode {
+			break
+		}
+		if frame < r.End-r.First || i == len(ranges)-1 {
+			return r.First + frame, err
+		}
+		frame -= r.End - r.First
 	}
-	return length
+	return frame, err
+}
+
+// ranges returns what the options select.
+func (p *Programme) ranges(o config.Options) ([]Range, error) {
+	ranges, err := p.parts(o)
+	if err != nil {
+		return nil, err
+	}
+	first, end := int64(0), ranges[len(ranges)-1].End
+	if o.From.Text != "" {
+		if first, err = p.locateIn(ranges, o.From); err != nil || first >= end {
+			return nil, p.outside("--from", o.From, ranges, err)
+		}
+	}
+	if o.Until.Text != "" {
+		// A time past the end means "to the end". Such a timecode is a mistake.
+		if end, err = p.locateIn(ranges, o.Until); err != nil || o.Until.IsTimecode && end > p.Frames() {
+			return nil, p.outside("--until", o.Until, ranges, err)
+		}
+	}
+	var selected []Range
+	for _, r := range ranges {
+		if r = (Range{max(r.First, first), min(r.End, end)}); r.First < r.End {
+			selected = append(selected, r)
+		}
+	}
+	if len(selected) == 0 {
+		return nil, fmt.Errorf("--until %s is not after %s, or no programme lies between", o.Until.Text, cmp.Or(o.From.Text, "the start"))
+	}
+	return selected, nil
+}
+
+func (p *Programme) outside(flag string, position config.Position, ranges []Range, err error) error {
+	if err != nil {
+		return fmt.Errorf("%s: %w", flag, err)
+	}
+	var frames int64
+	for _, r := range ranges {
+		frames += r.End - r.First
+	}
+	extent := fmt.Sprintf("lasts %.3f s", Duration(frames, p.Rate()).Seconds())
+	if start := p.TimecodeAt(ranges[0].First); start != "" {
+		extent += fmt.Sprintf(", from %s to %s", start, p.TimecodeAt(ranges[len(ranges)-1].End))
+	}
+	return fmt.Errorf("%s %s is outside the programme, which %s", flag, position.Text, extent)
 }

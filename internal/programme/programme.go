@@ -5,10 +5,15 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"slices"
+	"sync"
+	"time"
+
+	"github.com/google/uuid"
 
 	"mxfgateway/config"
+	"mxfgateway/internal/composition"
+	"mxfgateway/internal/keys"
 	"mxfgateway/mxfreader"
 	"mxfgateway/routing"
 )
@@ -21,13 +26,23 @@ type Programme struct {
 	Timecode *mxfreader.Timecode // at the first sample; nil if there is none
 	Segments []Segment
 	Warnings []string
+
+	Files []*File // each once
+	// Descriptive is set for a single file.
+	Descriptive mxfreader.Descriptive
+	// These are set for a composition.
+	Composition *composition.Composition
+	Library     *composition.Library
+	Assets      map[uuid.UUID]composition.Asset
+
+	options config.Options
 }
 
 // A Segment is a stretch over which the same files play together.
 type Segment struct {
 	Name   string // empty if it is the only one
 	Frames int64
-	Pieces []Piece
+	Pieces []Piece // none for silence
 }
 
 // A Piece is one file's share of a segment.
@@ -36,25 +51,89 @@ type Piece struct {
 	Start int64 // the file's frame at the segment's start
 }
 
-// Open reads the structure of a source. It leaves no file open.
-func Open(path string, _ config.Options) (*Programme, error) {
-	p := &Programme{Path: path}
-	if err := p.readFile(); err != nil {
+// Open reads the structure of a source: an MXF file, a playlist, or a
+// package's folder. It needs no keys, and leaves no file open.
+func Open(path string, options config.Options) (*Programme, error) {
+	p := &Programme{Path: path, options: options}
+	var err error
+	if composition.Is(path) {
+		err = p.readComposition(options.Libraries)
+	} else {
+		err = p.readFile()
+	}
+	for _, companion := range options.With {
+		if err == nil {
+			err = p.join(companion)
+		}
+	}
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return p, nil
 }
 
-func (p *Programme) readFile() error {
-	if info, err := os.Stat(p.Path); err == nil && info.IsDir() {
-		return errors.New("it is a folder; name an MXF file")
+func (p *Programme) warn(format string, args ...any) {
+	if warning := fmt.Sprintf(format, args...); !slices.Contains(p.Warnings, warning) {
+		p.Warnings = append(p.Warnings, warning)
 	}
-	f, err := openFile(p.Path)
+}
+
+func (p *Programme) readFile() error {
+	f, err := p.openFile(p.Path)
 	if err != nil {
 		return err
 	}
-	p.Kind, p.Title, p.Timecode, p.Warnings = "MXF "+f.Pattern, f.Name, f.Timecode, slices.Clone(f.Warnings)
+	p.Kind, p.Title, p.Timecode, p.Descriptive = "MXF "+f.Pattern, f.Name, f.Timecode, f.Descriptive
 	p.Segments = []Segment{{Frames: f.Frames, Pieces: []Piece{{File: f}}}}
+	return nil
+}
+
+// join adds a file that plays together with the programme, from its start.
+func (p *Programme) join(path string) error {
+	f, err := p.openFile(path)
+	if err == nil {
+		err = f.playable()
+	}
+	switch {
+	case err != nil:
+		return fmt.Errorf("--with %s: %w", path, err)
+	case f.Tracks[0].SampleRate != p.Rate():
+		return fmt.Errorf("--with %s: it is at %d Hz, and the source at %d Hz", path, f.Tracks[0].SampleRate, p.Rate())
+	case f.Frames != p.Frames():
+		p.warn("%s has %d samples and the source %d; the shorter ends in silence", path, f.Frames, p.Frames())
+	}
+	if p.Composition == nil {
+		p.Segments[0].Frames = max(p.Segments[0].Frames, f.Frames)
+	}
+	var at int64
+	for i := range p.Segments {
+		p.Segments[i].Pieces = append(p.Segments[i].Pieces, Piece{f, at})
+		at += p.Segments[i].Frames
+	}
+	return nil
+}
+
+// Unlock finds the keys of the encrypted files, valid at a time.
+func (p *Programme) Unlock(now time.Time) error {
+	load := sync.OnceValues(func() (*keys.Ring, error) {
+		return keys.Load(keys.Sources{Lists: p.options.Keys, KDMs: p.options.KDMs, PrivateKey: p.options.PrivateKey})
+	})
+	for _, f := range p.Files {
+		for _, t := range f.Tracks {
+			if t.KeyID == uuid.Nil {
+				continue
+			}
+			ring, err := load()
+			if err != nil {
+				return err
+			}
+			key, err := ring.Find(t.KeyID, now)
+			if err != nil {
+				return err
+			}
+			f.keys = append(f.keys, key)
+		}
+	}
 	return nil
 }
 
@@ -96,9 +175,11 @@ func (s Segment) Tracks() (tracks []mxfreader.Track) {
 func (s Segment) Source() (source routing.Source) {
 	channels := 0
 	for _, piece := range s.Pieces {
+		source.Presentations = append(source.Presentations, piece.File.presentations(channels)...)
 		for _, t := range piece.File.Tracks {
 			source.Tracks = append(source.Tracks, routing.Track{
-				Channels: t.Channels, Labels: t.Labels, Assignment: t.Assignment, Cinema: piece.File.Cinema,
+				Channels: t.Channels, Labels: t.Labels, Assignment: t.Assignment,
+				Cinema: piece.File.cinema, Configuration: piece.File.configuration,
 			})
 			for range t.Channels {
 				if channels++; t.Data {

@@ -18,20 +18,26 @@ type reader struct {
 	readers []*mxfreader.Reader
 	shape   pcm.Shape
 	plane   []byte
+	release []func()
+
+	heard     []string // the origins of the presentations that are playing
+	nextWatch int64
 }
 
 // Open returns a reader of the segment's sound.
-func (s Segment) Open() (playout.Source, error) {
-	r := &reader{Segment: s}
+func (s Segment) Open() (playout.Source, error) { return s.open(nil) }
+
+func (s Segment) open(heard []string) (playout.Source, error) {
+	r := &reader{Segment: s, heard: heard}
+	if len(s.Pieces) == 0 {
+		r.shape = pcm.Shape{Channels: 1, Width: 3}
+	}
 	for _, piece := range s.Pieces {
-		one, err := piece.File.NewReader()
-		if err == nil {
-			err = piece.File.disk.hold()
-		}
+		one, release, err := piece.File.Open()
 		if err != nil {
 			return nil, errors.Join(s.blame(piece, err), r.Close())
 		}
-		r.readers = append(r.readers, one)
+		r.readers, r.release = append(r.readers, one), append(r.release, release)
 		r.shape = pcm.Shape{Channels: r.shape.Channels + one.Channels(), Width: max(r.shape.Width, one.Width())}
 	}
 	return r, nil
@@ -49,14 +55,20 @@ func (r *reader) Channels() int { return r.shape.Channels }
 func (r *reader) Width() int    { return r.shape.Width }
 
 func (r *reader) Close() error {
-	for i := range r.readers {
-		r.Pieces[i].File.disk.release()
+	for _, release := range r.release {
+		release()
 	}
-	r.readers = nil
+	r.release = nil
 	return nil
 }
 
 func (r *reader) ReadFrames(dst []byte, at int64) (int, error) {
+	if err := r.watchModels(at); err != nil {
+		return 0, err
+	}
+	if len(r.readers) == 0 {
+		clear(dst)
+	}
 	frames, channel := len(dst)/r.shape.FrameSize(), 0
 	for i, one := range r.readers {
 		shape, plane := pcm.Shape{Channels: one.Channels(), Width: one.Width()}, dst

@@ -3,7 +3,10 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"strconv"
+
+	"github.com/google/uuid"
 
 	"mxfgateway/internal/programme"
 	"mxfgateway/mca"
@@ -20,7 +23,8 @@ type Inspection struct {
 	Seconds    float64   `json:"seconds"`
 	Timecode   *Timecode `json:"timecode,omitempty"`
 	Segments   []Segment `json:"segments"`
-	Warnings   []string  `json:"warnings"`
+	Metadata
+	Warnings []string `json:"warnings"`
 }
 
 // Timecode is a programme's span in timecode.
@@ -51,13 +55,14 @@ type Track struct {
 	Bits       int    `json:"bits"`
 	EditRate   string `json:"edit_rate"`
 	Assignment string `json:"channel_assignment,omitempty"`
+	KeyID      string `json:"key_id,omitempty"`
 }
 
 // Inspect describes a programme.
 func Inspect(p *programme.Programme) Inspection {
 	r := Inspection{
 		Source: p.Path, Kind: p.Kind, Title: p.Title, SampleRate: p.Rate(), Frames: p.Frames(),
-		Seconds: programme.Duration(p.Frames(), p.Rate()).Seconds(), Warnings: list(p.Warnings),
+		Seconds: programme.Duration(p.Frames(), p.Rate()).Seconds(), Warnings: list(p.Warnings), Metadata: newMetadata(p),
 	}
 	if tc := p.Timecode; tc != nil {
 		r.Timecode = &Timecode{tc.String(), p.TimecodeAt(p.Frames()), tc.Rate.String(), tc.DropFrame}
@@ -81,6 +86,9 @@ func newTrack(number int, piece programme.Piece, t mxfreader.Track) Track {
 		Track: number, Name: t.Name, File: piece.File.Path, EntryFrame: piece.Start, Coding: t.Coding,
 		Channels: t.Channels, SampleRate: t.SampleRate, Bits: t.Bits, EditRate: t.EditRate.String(),
 	}
+	if t.KeyID != uuid.Nil {
+		track.KeyID = t.KeyID.String()
+	}
 	if t.Assignment != (mca.ID{}) {
 		assignment, _ := mca.LookupAssignment(t.Assignment)
 		track.Assignment = cmp.Or(assignment.Name, t.Assignment.String())
@@ -101,15 +109,17 @@ func (r Inspection) print(p *page) {
 	if tc := r.Timecode; tc != nil {
 		p.fact("Timecode", fmt.Sprintf("%s to %s at %s frames a second", tc.Start, tc.End, tc.Rate))
 	}
-	for _, s := range r.Segments {
+	r.printFacts(p)
+	for i, s := range r.Segments {
 		if p.row(); s.Name != "" {
 			p.row(s.Name + ": " + length(s.Frames))
 		}
-		s.print(p, r.Source)
+		s.print(p, r.Source, i > 0 && s.sameLabels(r.Segments[i-1].Labels))
 	}
+	r.printTables(p)
 }
 
-func (s Segment) print(p *page, source string) {
+func (s Segment) print(p *page, source string, asBefore bool) {
 	if len(s.Tracks) == 0 {
 		p.row("No sound tracks.")
 		return
@@ -118,10 +128,17 @@ func (s Segment) print(p *page, source string) {
 	for _, t := range s.Tracks {
 		name := t.Name
 		if t.File != source {
-			name = t.File
+			name = fmt.Sprintf("%s from sample %d", filepath.Base(t.File), t.EntryFrame)
+		}
+		if t.KeyID != "" {
+			name += ", encrypted with key " + t.KeyID
 		}
 		p.row(fmt.Sprintf("%5d", t.Track), strconv.Itoa(t.Channels), strconv.Itoa(t.Bits), strconv.Itoa(t.SampleRate),
 			t.Coding, cmp.Or(t.Assignment, "-"), cmp.Or(name, "-"))
+	}
+	if asBefore {
+		p.row("The labels are as before.")
+		return
 	}
 	p.row()
 	s.Labels.print(p)

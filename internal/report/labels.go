@@ -100,6 +100,10 @@ func (l *Label) describe(parent *Label) string {
 	return strings.Join(words, ", ")
 }
 
+func (t Labels) sameLabels(other Labels) bool {
+	return slices.EqualFunc(t.Channels, other.Channels, func(a, b Channel) bool { return a.Place == b.Place && a.Meaning == b.Meaning })
+}
+
 func (t Labels) print(p *page) {
 	p.row("CHANNEL", "TRACK", "LABELS")
 	for _, g := range t.Groups {

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"reflect"
 	"strings"
 
 	"mxfgateway/internal/programme"
@@ -14,6 +15,8 @@ type Routes struct {
 	Source   string   `json:"source"`
 	Maps     []Map    `json:"maps"`
 	Warnings []string `json:"warnings"`
+
+	layouts int
 }
 
 // A Map is one layout's map of one segment.
@@ -66,7 +69,7 @@ const SDIChannels = 16
 
 // NewRoutes describes an item's clips.
 func NewRoutes(item *programme.Item, clips []*playout.Clip, warnings []string, sdi bool) Routes {
-	r := Routes{Source: item.Path, Warnings: list(warnings)}
+	r := Routes{Source: item.Path, Warnings: list(warnings), layouts: len(clips[0].Maps)}
 	for i, clip := range clips {
 		for _, m := range clip.Maps {
 			described := NewMap(m, sdi)
@@ -79,7 +82,7 @@ func NewRoutes(item *programme.Item, clips []*playout.Clip, warnings []string, s
 
 // NewMap describes a map.
 func NewMap(m *routing.Map, sdi bool) Map {
-	described := Map{Layout: m.Layout.String(), LeftOut: []Omission{}}
+	described := Map{Layout: m.Layout.String(), Outputs: []Output{}, LeftOut: []Omission{}}
 	for i, o := range m.Outputs {
 		row := Output{Output: i + 1, Slot: o.Slot, Label: o.Symbol, Sources: []Feed{}, Data: o.Data, Why: o.Why}
 		if sdi && i < SDIChannels {
@@ -106,13 +109,17 @@ func (r Routes) print(p *page) {
 			p.row()
 		}
 		p.row(strings.TrimSuffix(r.Source+", "+m.Segment, ", ") + " on layout " + m.Layout)
+		if i >= r.layouts && reflect.DeepEqual(m.Outputs, r.Maps[i-r.layouts].Outputs) {
+			p.row("The map is as before.")
+			continue
+		}
 		p.row()
 		m.print(p)
 	}
 }
 
 func (m Map) print(p *page) {
-	sdi := m.Outputs[0].SDI != nil
+	sdi := len(m.Outputs) > 0 && m.Outputs[0].SDI != nil
 	row := func(output, embedded string, rest ...string) {
 		if sdi {
 			rest = append([]string{embedded}, rest...)

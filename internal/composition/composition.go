@@ -1,0 +1,74 @@
+// Package composition reads DCP and IMF packages: their playlists, asset maps
+// and packing lists. It says which stretch of which file plays when, and opens
+// no MXF itself.
+package composition
+
+import (
+	"github.com/google/uuid"
+
+	"mxfgateway/mxfreader"
+)
+
+// A Standard is a kind of package.
+type Standard string
+
+// The standards.
+const (
+	SMPTE   Standard = "SMPTE DCP"
+	Interop Standard = "Interop DCP"
+	IMF     Standard = "IMF"
+)
+
+// A Composition is a composition playlist (ST 429-7, ST 2067-3).
+type Composition struct {
+	Path     string
+	Standard Standard
+	ID       uuid.UUID
+	Title    string
+	EditRate mxfreader.Rational
+	Timecode *mxfreader.Timecode // nil if it states none
+	Reels    []Reel
+	// Configuration is MainSoundConfiguration (ST 429-16), as written.
+	Configuration string
+	// Passed names the kinds of sound that the playlist has but which are not played.
+	Passed []string
+
+	HasMetadata bool // a CompositionMetadataAsset is present
+	UTF8        bool // the file is encoded as ST 429-2 asks
+}
+
+// A Reel is a DCP's reel, or an IMF segment.
+type Reel struct {
+	// Tracks play together. A DCP has one at most.
+	Tracks []Track
+	// Picture is the DCP reel's picture, or nil. It is never opened.
+	Picture *Resource
+}
+
+// A Track is one virtual track's resources within a reel.
+type Track struct {
+	ID        uuid.UUID
+	Resources []Resource
+}
+
+// A Resource is a stretch of a track file.
+type Resource struct {
+	Asset                      uuid.UUID
+	EditRate                   mxfreader.Rational
+	Intrinsic, Entry, Duration int64 // in edit units
+	Repeat                     int64
+
+	HasDuration    bool
+	Language, Hash string
+	KeyID          uuid.UUID
+}
+
+// Resources returns all the sound resources, reel by reel.
+func (c *Composition) Resources() (all []Resource) {
+	for _, reel := range c.Reels {
+		for _, track := range reel.Tracks {
+			all = append(all, track.Resources...)
+		}
+	}
+	return all
+}

@@ -1,0 +1,94 @@
+package composition
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// Is reports whether a source is a folder or an XML file, and so is for [Open].
+func Is(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && (info.IsDir() || strings.EqualFold(filepath.Ext(path), ".xml") || rootOf(path) == playlistRoot || isAssetMap(info.Name()))
+}
+
+// Open reads a playlist, or the only playlist of a folder, and returns it with
+// the library in which to find its assets.
+func Open(path string, libraries []string) (*Composition, *Library, error) {
+	if isAssetMap(filepath.Base(path)) {
+		path = filepath.Dir(path)
+	}
+	library := &Library{dirs: slices.Clone(libraries)}
+	info, err := os.Stat(path)
+	if err != nil {
+		return nil, nil, errors.Unwrap(err)
+	}
+	playlist := path
+	if info.IsDir() {
+		if playlist, err = onlyPlaylist(path); err != nil {
+			return nil, nil, err
+		}
+	}
+	c, err := readPlaylist(playlist)
+	if err != nil && playlist != path {
+		err = fmt.Errorf("%s: %w", filepath.Base(playlist), err)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	library.home, err = packageOf(playlist)
+	return c, library, err
+}
+
+// packageOf returns the package that holds a playlist, perhaps in a subfolder,
+// or an empty one.
+func packageOf(playlist string) (*Package, error) {
+	dir := filepath.Dir(playlist)
+	p, err := readPackage(dir)
+	if !errors.Is(err, errNoAssetMap) {
+		return p, err
+	}
+	if above, err := readPackage(filepath.Join(dir, "..")); err == nil && len(above.documents(playlistRoot)) > 0 {
+		return above, nil
+	}
+	return &Package{Dir: dir}, nil
+}
+
+func onlyPlaylist(dir string) (string, error) {
+	var playlists []string
+	p, err := readPackage(dir)
+	switch {
+	case err == nil:
+		playlists = p.documents(playlistRoot)
+	case !errors.Is(err, errNoAssetMap):
+		return "", err
+	default: // a delivery drive has its packages one level down
+		entries, _ := os.ReadDir(dir)
+		for _, e := range entries {
+			if p, err := readPackage(filepath.Join(dir, e.Name())); err == nil {
+				playlists = append(playlists, p.documents(playlistRoot)...)
+			}
+		}
+		if len(playlists) == 0 {
+			return "", errors.New("the folder is not a DCP or IMF package: it has no ASSETMAP")
+		}
+	}
+	switch len(playlists) {
+	case 0:
+		return "", errors.New("the package has no composition playlist that can be read")
+	case 1:
+		return playlists[0], nil
+	}
+	var list strings.Builder
+	for _, path := range playlists {
+		if fmt.Fprintf(&list, "\n  %s", path); list.Len() < 1<<16 {
+			if c, err := readPlaylist(path); err == nil {
+				fmt.Fprintf(&list, "\n      %s", c.Title)
+			}
+		}
+	}
+	return "", fmt.Errorf("the folder has %d compositions. Name one:%s", len(playlists), &list)
+}
