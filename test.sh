@@ -5,11 +5,13 @@ set -euo pipefail
 cd "$(dirname "$0")"
 
 packages=(
-	gcc libc6-dev python3 bsdutils util-linux iproute2 tshark
+	gcc libc6-dev python3 bsdutils util-linux iproute2 tshark openssl linuxptp
 	ffmpeg gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-bad
 	pulseaudio pulseaudio-utils libasound2-plugins jackd2
 )
+command -v npm >/dev/null || packages+=(npm)
 linter=v2.15.0
+mediainfo=0.3.8 # Debian's own MediaInfo is too old to know MGA
 
 install_packages() {
 	if ! command -v apt-get >/dev/null; then
@@ -30,6 +32,10 @@ install_packages() {
 install_packages
 tools=$PWD/.tools/$linter
 [[ -x $tools/golangci-lint ]] || GOBIN=$tools go install "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$linter"
+if [[ ! -x $tools/node_modules/.bin/mediainfo.js ]] && command -v npm >/dev/null; then
+	npm install --silent --no-audit --no-fund --prefix "$tools" "mediainfo.js@$mediainfo"
+fi
+PATH=$tools/node_modules/.bin:$PATH
 
 go build ./...
 go vet ./...

@@ -5,6 +5,7 @@ import (
 
 	"mxfgateway/internal/mxfwriter"
 	"mxfgateway/mca"
+	"mxfgateway/mxfreader"
 )
 
 func FuzzFile(f *testing.F) {
@@ -15,6 +16,10 @@ func FuzzFile(f *testing.F) {
 		{Tracks: stereo, Wrapping: mxfwriter.WaveClip, OpenHeader: true, BERLengths: true},
 		{Tracks: stereo, Wrapping: mxfwriter.D10, NoFooter: true},
 		{Tracks: stereo, EditRate: mxfwriter.Rate{Num: 100, Den: 3}, DropFrame: true},
+		{Tracks: stereo, Key: &mxfwriter.Key{ClearBytes: 3, ID: keyID}, Atom: true},
+		{Tracks: stereo, Parts: [][2]int64{{1, 2}}, Stream: []byte("<a/>"), Frameworks: []*mxfwriter.Set{document}},
+		mxfwriter.MGA(mxfwriter.MGAClip, 1, 7, func(int64) []byte { return []byte("abc") }),
+		mxfwriter.MGA(mxfwriter.MGAFrame, 1, 7, func(int64) []byte { return nil }),
 	} {
 		seed.Units, seed.SampleRate = 7, 50
 		f.Add(seed.Build().Bytes())
@@ -32,12 +37,13 @@ func FuzzFile(f *testing.F) {
 		if file.Timecode != nil {
 			file.SampleAt(int64(len(file.Timecode.String())), file.Timecode.Rate)
 		}
-		r, err := file.NewReader()
+		r, err := file.NewReader(mxfreader.NewKey(keyID, [16]byte{}))
 		if err != nil {
 			return
 		}
 		buffer := make([]byte, 64*r.Channels()*r.Width())
 		for _, at := range []int64{0, file.Frames - 1, file.Frames / 2, file.Frames} {
+			_, _, _ = r.Sections(0, at) // must not panic
 			if n, err := r.ReadFrames(buffer, at); int64(n) > file.Frames-at || n < 64 && err == nil {
 				t.Errorf("read %d frames at %d of %d, with error %v", n, at, file.Frames, err)
 			}

@@ -29,11 +29,11 @@ func parse(b []byte) (*mxfreader.File, error) {
 	return mxfreader.NewFile(bytes.NewReader(b), int64(len(b)))
 }
 
-func open(t *testing.T, b []byte) (*mxfreader.File, *mxfreader.Reader) {
+func open(t *testing.T, b []byte, keys ...mxfreader.Key) (*mxfreader.File, *mxfreader.Reader) {
 	t.Helper()
 	f, err := parse(b)
 	rig.Check(t, err)
-	r, err := f.NewReader()
+	r, err := f.NewReader(keys...)
 	rig.Check(t, err)
 	return f, r
 }

@@ -139,7 +139,7 @@ func (d *description) fromPositions() {
 		for _, c := range assumed {
 			c.tentative = c.index > firmPositions
 		}
-		d.warnAssumed(assumed, "from the ISDCF order")
+		d.markAssumed(assumed, "from the ISDCF order")
 	}
 }
 
@@ -148,10 +148,13 @@ func (d *description) fromCount() {
 		return
 	}
 	layout := mustLayout([]string{"mono", "stereo"}[len(d.channels)-1])
-	d.warnAssumed(d.apply(d.channels, layout.labels(), "assumed"), "from the channel count")
+	d.markAssumed(d.apply(d.channels, layout.labels(), "assumed"), "from the channel count")
 }
 
-func (d *description) warnAssumed(channels []*channel, why string) {
+func (d *description) markAssumed(channels []*channel, why string) {
+	for _, c := range channels {
+		c.assumed = true
+	}
 	if len(channels) > 0 {
 		d.warn("no label on %s: assumed %s %s (--assume overrides this)",
 			text.Numbered("channel", numbers(channels)), symbols(channels), why)
@@ -235,17 +238,4 @@ func (l Layout) labels() []*mca.Channel {
 		labels[i].Soundfield = soundfields[key]
 	}
 	return labels
-}
-
-// Describe says in words what each of a source's channels is taken for.
-func Describe(source Source) []string {
-	d, _ := describe(source, Layout{}) // only an assumption can fail
-	words := make([]string, len(d.channels))
-	for i, c := range d.channels {
-		words[i] = c.String()
-		for _, part := range where(d.parts, func(p *channel) bool { return p.number == c.number }) {
-			words[i] += "; " + part.String()
-		}
-	}
-	return words
 }

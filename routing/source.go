@@ -56,6 +56,7 @@ type channel struct {
 	origin string       // of the label, unless that is MCA
 	// settled says that a label source has spoken, perhaps to say "unused".
 	settled bool
+	assumed bool // from its position alone
 	// tentative marks an ISDCF position past 8, which many packages leave empty.
 	tentative bool
 	burst     bool

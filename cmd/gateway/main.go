@@ -27,6 +27,8 @@ type fault struct{ error }
 // A usageError is a mistake in a flag's value.
 type usageError struct{ error }
 
+var errInterrupted = errors.New("interrupted")
+
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
@@ -57,7 +59,7 @@ Start with "gateway demo".`,
 		SilenceUsage:  true,
 	}
 	root.SetFlagErrorFunc(suggestFlag)
-	root.AddCommand(demoCommand(), inspectCommand(), routeCommand(), playCommand(), devicesCommand(), serveCommand())
+	root.AddCommand(demoCommand(), inspectCommand(), routeCommand(), playCommand(), checkCommand(), devicesCommand(), serveCommand())
 	return root
 }
 

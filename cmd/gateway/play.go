@@ -79,7 +79,7 @@ func play(ctx context.Context, d *deck.Deck, out io.Writer) error {
 	if err == nil {
 		err = outputs.Commit()
 	} else if ctx.Err() != nil {
-		return errors.New("interrupted")
+		return errInterrupted
 	}
 	if err != nil {
 		return err

@@ -48,12 +48,9 @@ func signal(label string, frame int64) int32 {
 
 // File returns the built-in MXF file.
 func File() []byte {
-	track := mxfwriter.Labelled(fmt.Sprintf("sg51:lang=en %s / %s:lang=en", strings.Join(stored[:6], " "), strings.Join(stored[6:], ":lang=en ")))
-	track.Assignment = "060e2b340401010d0402021003020000" // ST 429-2, A.2
-	return mxfwriter.File{
-		Name: "Gateway demo", Tracks: []mxfwriter.Track{track}, Units: frames / rate * 24, EditRate: mxfwriter.Rate{Num: 24, Den: 1},
-		Atom: true, Signal: func(channel int, frame int64) int32 { return signal(stored[channel], frame) },
-	}.Build().Bytes()
+	f := mxfwriter.TrackFile(fmt.Sprintf("sg51 %s / %s", strings.Join(stored[:6], " "), strings.Join(stored[6:], " ")), frames/rate*24)
+	f.Name, f.Signal = "Gateway demo", func(channel int, frame int64) int32 { return signal(stored[channel], frame) }
+	return f.Build().Bytes()
 }
 
 // Run plays the file as two AES67 streams, and fails unless every sample

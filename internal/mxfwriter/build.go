@@ -7,8 +7,12 @@ const (
 	openHeader   = "0201"
 	closedHeader = "0204"
 	closedBody   = "0304"
+	streamBody   = "0311"
 	closedFooter = "0404"
 )
+
+// StreamID is the ID of a file's generic stream.
+const StreamID = 3
 
 // A builder lays out a file's partitions.
 type builder struct {
@@ -32,6 +36,10 @@ func (f File) Build() *Image {
 	}
 	b.partition(kind, b.headerMetadata(!f.OpenHeader), b.constantIndex(), 0)
 	b.addEssence()
+	if f.Stream != nil {
+		b.partition(streamBody, nil, nil, StreamID)
+		b.image.add(packet(Hex("060e2b340101010c0d01050901000000"), f.Stream))
+	}
 	if f.NoFooter {
 		return &b.image
 	}
@@ -50,6 +58,9 @@ func (f File) Build() *Image {
 }
 
 func (f *File) pattern() []byte {
+	if f.Key != nil && f.Key.Interop {
+		return Hex("060e2b34040101010d01020110000000")
+	}
 	if f.Atom {
 		return Hex("060e2b34040101020d01020110000000")
 	}
@@ -61,9 +72,13 @@ func (b *builder) partition(kind string, metadata, index []byte, sid int) {
 	if len(index) > 0 {
 		indexedBy = indexSID
 	}
+	stream := b.stream
+	if sid != bodySID {
+		stream = 0
+	}
 	pack := packet(Hex("060e2b34020501010d01020101"+kind+"00"),
-		Hex("00010003"), Int(4, 1), Int(8, this), Int(8, b.last), Int(8, 0),
-		Int(8, len(metadata)), Int(8, len(index)), Int(4, indexedBy), Int(8, b.stream*int64(sid)), Int(4, sid),
+		Hex("00010003"), Int(4, max(1, b.KAG)), Int(8, this), Int(8, b.last), Int(8, 0),
+		Int(8, len(metadata)), Int(8, len(index)), Int(4, indexedBy), Int(8, stream), Int(4, sid),
 		b.pattern(), Batch(16, b.container()))
 	b.image.add(pack)
 	b.image.add(metadata)
@@ -78,6 +93,16 @@ func (b *builder) addEssence() {
 		for i := range b.Tracks {
 			b.addElement(&b.image, i, 0, b.sampleAt(b.Units))
 		}
+		return
+	}
+	if b.Wrapping == MGAClip {
+		b.partition(closedBody, nil, nil, bodySID)
+		var frames []byte
+		for unit := range b.Units {
+			b.offsets = append(b.offsets, int64(len(frames)))
+			frames = append(frames, b.mgaFrame(0, unit)...)
+		}
+		b.image.add(packet(b.elementKey(0), frames))
 		return
 	}
 	for unit := range b.Units {

@@ -13,6 +13,8 @@ var wrappings = map[Wrapping]struct {
 	WaveClip:  {"060200", "4800", 0x16, 0x02},
 	AES3Frame: {"060300", "4700", 0x16, 0x03},
 	D10:       {"010101", "4200", 0x06, 0x10},
+	MGAFrame:  {"250100", "8106", 0x16, 0x0e},
+	MGAClip:   {"250200", "8106", 0x16, 0x0f},
 }
 
 func (f *File) container() []byte {
@@ -33,7 +35,14 @@ func (f *File) addUnit(m *Image, unit int64) {
 	first, end := f.sampleAt(unit), f.sampleAt(unit+1)
 	for i := range f.Tracks {
 		start := m.size
-		f.addElement(m, i, first, end)
+		switch {
+		case f.Key != nil:
+			f.addTriplet(m, i, unit)
+		case f.Wrapping == MGAFrame:
+			m.add(packet(f.elementKey(i), f.mgaFrame(i, unit)))
+		default:
+			f.addElement(m, i, first, end)
+		}
 		if f.Index == IndexConstant {
 			largest := (f.sampleAt(1) + 2) * f.frameSize(i)
 			padding := start + largest + 512 - m.size - packetOverhead
@@ -58,6 +67,28 @@ func (f *File) addElement(m *Image, track int, first, end int64) {
 	size := (end - first) * f.frameSize(track)
 	m.add(slices.Concat(f.elementKey(track), ber(int64(len(prefix))+size), prefix))
 	m.generate(size, f.samples(track, first))
+}
+
+// unitBytes returns a track's samples for one edit unit.
+func (f *File) unitBytes(track int, unit int64) []byte {
+	b := make([]byte, (f.sampleAt(unit+1)-f.sampleAt(unit))*f.frameSize(track))
+	f.samples(track, f.sampleAt(unit))(b, 0)
+	return b
+}
+
+// A Section is a section of an MGA frame.
+type Section struct {
+	Index, Identifier byte
+	Data              []byte
+}
+
+func (f *File) mgaFrame(track int, unit int64) []byte {
+	sections := append([]Section{{Data: f.unitBytes(track, unit)}}, f.Sections(unit)...)
+	frame := []byte{byte(len(sections))}
+	for _, s := range sections {
+		frame = append(append(append(frame, s.Index, s.Identifier), Int(4, len(s.Data))...), s.Data...)
+	}
+	return frame
 }
 
 // samples returns a chunk's fill function for a track, from frame first on.

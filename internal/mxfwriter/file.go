@@ -6,11 +6,14 @@ package mxfwriter
 import (
 	"cmp"
 
+	"github.com/google/uuid"
+
 	"mxfgateway/mca"
 )
 
 // A File describes an MXF file. The zero value of each field is the usual case.
 type File struct {
+	ID         uuid.UUID // of the file package
 	Name       string
 	Tracks     []Track
 	Units      int64 // length in edit units, precharge included
@@ -32,6 +35,15 @@ type File struct {
 	Timecode       int64 // frames
 	DropFrame      bool
 
+	Key *Key // encrypts the sound
+	// Sections gives the metadata and fill of each MGA frame.
+	Sections       func(unit int64) []Section
+	Stream         []byte     // a generic stream, with the ID StreamID
+	Parts          [][2]int64 // AS-11 programme parts: first and end edit units
+	Frameworks     []*Set     // descriptive metadata for the material package
+	Specifications []string   // AS-11 identifiers, in hex
+
+	KAG        int // stated, but not kept to
 	RunIn      int
 	BERLengths bool // in local sets
 	OpenHeader bool // the header has no labels or durations; the footer has both
@@ -49,6 +61,7 @@ type Track struct {
 	Labels     []mca.Label
 	Assignment string // ChannelAssignment, in hex
 	Coding     string // SoundEssenceCoding, in hex
+	Extra      []*Set // further subdescriptors
 }
 
 // A Rate is a rational number of units a second.
@@ -63,6 +76,8 @@ const (
 	WaveClip
 	AES3Frame
 	D10
+	MGAFrame
+	MGAClip
 )
 
 // An Index says whether and where a file is indexed.
@@ -84,6 +99,7 @@ func Noise(channel int, frame int64) int32 {
 }
 
 func (f File) withDefaults() *File {
+	f.ID = cmp.Or(f.ID, uuid.MustParse("00000000-0000-4000-8000-000000000002"))
 	f.EditRate = cmp.Or(f.EditRate, Rate{25, 1})
 	f.SampleRate = cmp.Or(f.SampleRate, 48000)
 	f.PartitionUnits = cmp.Or(f.PartitionUnits, f.Units)

@@ -1,6 +1,7 @@
 package mxfwriter
 
 import (
+	"maps"
 	"slices"
 
 	"mxfgateway/mca"
@@ -30,6 +31,19 @@ func (h *header) add(class string, properties Properties) *Set {
 	return s
 }
 
+// adopt adds a copy of a set, and of its children.
+func (h *header) adopt(s *Set) *Set {
+	properties := maps.Clone(s.Properties)
+	for name, children := range s.Children {
+		var adopted []*Set
+		for _, child := range children {
+			adopted = append(adopted, h.adopt(child))
+		}
+		properties[name] = References(adopted...)
+	}
+	return h.add(s.Class, properties)
+}
+
 // headerMetadata encodes the header metadata; final says whether it is closed.
 func (f *File) headerMetadata(final bool) []byte {
 	h := &header{File: f, final: final}
@@ -37,7 +51,7 @@ func (f *File) headerMetadata(final bool) []byte {
 		"3b02": make([]byte, 8), "3b05": Hex("0103"), "3b09": f.pattern(),
 		"3b0a": Batch(16, f.container()), "3b0b": Batch(16), "3b06": Batch(16),
 	})
-	materialID, fileID := Hex(umidPrefix+"00000000000000000000000000000001"), Hex(umidPrefix+"00000000000000000000000000000002")
+	materialID, fileID := Hex(umidPrefix+"00000000000000000000000000000001"), append(Hex(umidPrefix), f.ID[:]...)
 	played := f.Units - f.Origin - f.Start - f.RollOut
 	material, stored := []*Set{h.timecodeTrack(played)}, []*Set{h.timecodeTrack(f.Units)}
 	var descriptors []*Set
@@ -51,6 +65,7 @@ func (f *File) headerMetadata(final bool) []byte {
 		})))
 		descriptors = append(descriptors, h.descriptor(t, id))
 	}
+	material = append(material, h.descriptiveTracks(preface)...)
 	top := descriptors[0]
 	if len(descriptors) > 1 {
 		top = h.add(Class("4400"), Properties{
@@ -102,7 +117,12 @@ func (h *header) descriptor(t Track, trackID []byte) *Set {
 		"3001": h.EditRate.bytes(), "3004": h.container(), "3006": trackID,
 		"3d01": Int(4, t.bits()), "3d03": Rate{int64(h.SampleRate), 1}.bytes(), "3d07": Int(4, t.Channels),
 	})
-	if h.Wrapping != D10 {
+	switch h.Wrapping {
+	case D10:
+	case MGAFrame, MGAClip:
+		d.Properties["0402030401000000"], d.Properties["0402030402000000"] = Int(2, align), Int(4, align*h.SampleRate)
+		d.Properties["3d06"] = Hex("060e2b340401010d0402020102010000")
+	default:
 		d.Properties["3d0a"], d.Properties["3d09"] = Int(2, align), Int(4, align*h.SampleRate)
 	}
 	if t.Assignment != "" {
@@ -111,10 +131,13 @@ func (h *header) descriptor(t Track, trackID []byte) *Set {
 	if t.Coding != "" {
 		d.Properties["3d06"] = Hex(t.Coding)
 	}
-	if h.final && len(t.Labels) > 0 {
-		labels := make([]*Set, len(t.Labels))
-		for i, label := range t.Labels {
-			labels[i] = h.label(label)
+	if h.final && len(t.Labels)+len(t.Extra) > 0 {
+		var labels []*Set
+		for _, label := range t.Labels {
+			labels = append(labels, h.label(label))
+		}
+		for _, s := range t.Extra {
+			labels = append(labels, h.adopt(s))
 		}
 		d.Properties[SubDescriptors] = References(labels...)
 	}
@@ -134,7 +157,10 @@ var itemLabels = []string{
 	"0302010225000000", "0302010226000000", "0302010227000000", "0302010228000000",
 }
 
-func (h *header) label(l mca.Label) *Set {
+func (h *header) label(l mca.Label) *Set { return h.adopt(LabelSet(l)) }
+
+// LabelSet returns a label's subdescriptor, to be changed and given as [Track.Extra].
+func LabelSet(l mca.Label) *Set {
 	p := Properties{
 		"0103070101000000": l.ID[:], "0103070105000000": l.LinkID[:],
 		"0103070102000000": Text(l.TagSymbol), "0103070103000000": Text(l.TagName),
@@ -158,5 +184,5 @@ func (h *header) label(l mca.Label) *Set {
 	default:
 		p["0103070104000000"] = Batch(16, links...)
 	}
-	return h.add(Class(labelClasses[l.Level]), p)
+	return &Set{Class: Class(labelClasses[l.Level]), Properties: p}
 }

@@ -11,6 +11,8 @@ type Set struct {
 	// Properties are named by static tag (4 hex digits), or by bytes 9 to 16
 	// of their label (16 hex digits), for which the primer gets a dynamic tag.
 	Properties Properties
+	// Children become batches of references when the set is added to a file.
+	Children map[string][]*Set
 }
 
 // Properties holds a set's encoded values.

@@ -33,11 +33,10 @@ func (p *Programme) readComposition(libraries []string) (err error) {
 	for _, kind := range c.Passed {
 		p.warn("the composition's %s is not played", kind)
 	}
-	files, rate, err := p.openAssets(c)
-	if err != nil {
+	e := &editor{Programme: p}
+	if p.byAsset, e.rate, err = p.openAssets(c); err != nil {
 		return err
 	}
-	e := &editor{Programme: p, files: files, rate: rate}
 	for i, reel := range c.Reels {
 		if err := e.addReel(c.ReelName(i), reel); err != nil {
 			return fmt.Errorf("%s: %w", c.ReelName(i), err)
@@ -83,9 +82,8 @@ func (p *Programme) openAssets(c *composition.Composition) (files map[uuid.UUID]
 // and rounds to samples only at each edit, so that no error adds up.
 type editor struct {
 	*Programme
-	files map[uuid.UUID]*File
-	rate  int
-	now   big.Rat // seconds
+	rate int
+	now  big.Rat // seconds
 }
 
 // An edit is one playing of a resource.
@@ -139,7 +137,7 @@ func (e *editor) addReel(name string, reel composition.Reel) error {
 
 // edits returns a resource's playings, and moves at to their end.
 func (e *editor) edits(r composition.Resource, at *big.Rat, room int) (edits []edit, err error) {
-	f := e.files[r.Asset]
+	f := e.File(r.Asset)
 	entry, end := f.SampleAt(r.Entry, r.EditRate), f.SampleAt(r.Entry+r.Duration, r.EditRate)
 	if end > f.Frames+1 { // a fractional rate may round the other way
 		return nil, fmt.Errorf("its entry point and duration (%d + %d edit units) run past the end of %s, which holds %d",

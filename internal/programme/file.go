@@ -49,7 +49,7 @@ func (p *Programme) openFile(path string) (*File, error) {
 		p.warn("%s", w)
 	}
 	file := &File{File: f, Path: path, disk: d, cinema: f.Cinema}
-	file.readModels(p.options.Programme)
+	file.readModels(p.Options.Programme)
 	p.Files = append(p.Files, file)
 	return file, nil
 }

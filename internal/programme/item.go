@@ -15,8 +15,7 @@ import (
 // An Item is the part of a programme that is to play.
 type Item struct {
 	*Programme
-	Options config.Options
-	Cuts    []Cut
+	Cuts []Cut
 }
 
 // A Cut is a segment, or part of one, with all that routing needs to know.
@@ -32,7 +31,12 @@ func Cue(c config.Item) (*Item, error) {
 	if err != nil {
 		return nil, err
 	}
-	item := &Item{Programme: p, Options: c.Options}
+	return p.Cue()
+}
+
+// Cue selects what the programme's options ask for.
+func (p *Programme) Cue() (*Item, error) {
+	item := &Item{Programme: p}
 	if err := item.cut(); err != nil {
 		return nil, fmt.Errorf("%s: %w", p.Path, err)
 	}

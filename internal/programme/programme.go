@@ -21,6 +21,7 @@ import (
 // A Programme is a source's sound: segments that play one after another.
 type Programme struct {
 	Path     string
+	Options  config.Options
 	Kind     string // such as "MXF OP1a"
 	Title    string
 	Timecode *mxfreader.Timecode // at the first sample; nil if there is none
@@ -35,7 +36,7 @@ type Programme struct {
 	Library     *composition.Library
 	Assets      map[uuid.UUID]composition.Asset
 
-	options config.Options
+	byAsset map[uuid.UUID]*File
 }
 
 // A Segment is a stretch over which the same files play together.
@@ -54,7 +55,7 @@ type Piece struct {
 // Open reads the structure of a source: an MXF file, a playlist, or a
 // package's folder. It needs no keys, and leaves no file open.
 func Open(path string, options config.Options) (*Programme, error) {
-	p := &Programme{Path: path, options: options}
+	p := &Programme{Path: path, Options: options}
 	var err error
 	if composition.Is(path) {
 		err = p.readComposition(options.Libraries)
@@ -116,9 +117,10 @@ func (p *Programme) join(path string) error {
 // Unlock finds the keys of the encrypted files, valid at a time.
 func (p *Programme) Unlock(now time.Time) error {
 	load := sync.OnceValues(func() (*keys.Ring, error) {
-		return keys.Load(keys.Sources{Lists: p.options.Keys, KDMs: p.options.KDMs, PrivateKey: p.options.PrivateKey})
+		return keys.Load(keys.Sources{Lists: p.Options.Keys, KDMs: p.Options.KDMs, PrivateKey: p.Options.PrivateKey})
 	})
 	for _, f := range p.Files {
+		f.keys = nil
 		for _, t := range f.Tracks {
 			if t.KeyID == uuid.Nil {
 				continue
@@ -144,6 +146,9 @@ func withoutPath(err error) error {
 	}
 	return err
 }
+
+// File returns the file of one of a composition's sound assets.
+func (p *Programme) File(asset uuid.UUID) *File { return p.byAsset[asset] }
 
 // Frames returns the programme's length.
 func (p *Programme) Frames() (n int64) {

@@ -39,12 +39,12 @@ type Label struct {
 func NewLabels(source routing.Source) (Labels, []string) {
 	labels := Labels{Channels: []Channel{}, Soundfields: []Label{}, Groups: []Label{}}
 	var tracks []mca.Track
-	meanings := routing.Describe(source)
+	meanings := routing.Describe(source, routing.Layout{})
 	for t, track := range source.Tracks {
 		tracks = append(tracks, mca.Track{Channels: track.Channels, Labels: track.Labels})
 		for i := range track.Channels {
 			n := len(labels.Channels)
-			labels.Channels = append(labels.Channels, Channel{Place: Place{n + 1, t + 1, i + 1}, Meaning: meanings[n]})
+			labels.Channels = append(labels.Channels, Channel{Place: Place{n + 1, t + 1, i + 1}, Meaning: meanings[n].Text})
 		}
 	}
 	tree := mca.Resolve(tracks)

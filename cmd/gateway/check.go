@@ -1,0 +1,53 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"sync/atomic"
+
+	"github.com/spf13/cobra"
+
+	"mxfgateway/internal/conformance"
+	"mxfgateway/internal/report"
+	"mxfgateway/internal/screen"
+	"mxfgateway/internal/text"
+)
+
+func checkCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "check SOURCE",
+		Short: "Say whether a source will play, and conforms to its standards",
+		Long: `Check says whether a source will play, and whether its sound conforms to the
+standards that it claims. The exit status is 1 if it finds an error.
+
+Give the show's --layout and keys to have them tried too.`,
+		Example: "  gateway check feature/ --layout 7.1 --layout hi-vi --deep",
+		Args:    sources(false),
+	}
+	deep := cmd.Flags().Bool("deep", false, "read all the sound: peaks, silence, clipping, bursts and integrity")
+	flags, asJSON := addSettings(cmd, routingSettings, sourceSettings, keySettings), addJSON(cmd)
+	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
+		p, err := flags.player(args)
+		if err != nil {
+			return err
+		}
+		var frame atomic.Pointer[screen.Frame]
+		frame.Store(&screen.Frame{Title: args[0]})
+		stop := screen.New(os.Stderr).Animate(func() screen.Frame { return *frame.Load() })
+		result, err := conformance.Check(cmd.Context(), conformance.Options{
+			Item: p.Playlist[0], Outputs: p.Outputs, Deep: *deep,
+			Progress: func(task string, done float64) {
+				frame.Store(&screen.Frame{Title: task, Done: done, Time: fmt.Sprintf("%.0f%%", 100*done)})
+			},
+		})
+		if stop(); err != nil {
+			return errInterrupted
+		}
+		checked := report.NewCheck(result)
+		if err := report.Write(cmd.OutOrStdout(), checked, *asJSON); err != nil || checked.Errors == 0 {
+			return err
+		}
+		return fmt.Errorf("the check found %s", text.Count(checked.Errors, "error"))
+	})
+	return cmd
+}

@@ -1,0 +1,31 @@
+package routing
+
+import "mxfgateway/mca"
+
+// A Meaning is what routing takes one channel for.
+type Meaning struct {
+	Text     string
+	Role     mca.Role
+	Labelled bool // something says what it is
+	Assumed  bool // only its position, or the number of channels, does
+	Expected bool // it should have something on it
+}
+
+// Describe returns the meaning of each of a source's channels, or nothing if
+// assume cannot describe them.
+func Describe(source Source, assume Layout) []Meaning {
+	d, err := describe(source, assume)
+	if err != nil {
+		return nil
+	}
+	meanings := make([]Meaning, len(d.channels))
+	for i, c := range d.channels {
+		m := Meaning{Text: c.String(), Role: c.role(), Labelled: c.label != nil, Assumed: c.assumed}
+		m.Expected = m.Labelled && !c.tentative && !c.unused() && c.content() != "MOS" && (!c.assumed || m.Role == mca.Loudspeaker)
+		for _, part := range where(d.parts, func(p *channel) bool { return p.number == c.number }) {
+			m.Text += "; " + part.String()
+		}
+		meanings[i] = m
+	}
+	return meanings
+}
