@@ -2,22 +2,25 @@
 
 package aes67
 
-import "time"
-
-// systemClock is the time of day, moved to TAI.
-type systemClock struct{}
+import (
+	"errors"
+	"time"
+)
 
 const taiOffset = 37 * time.Second // since 2017
 
 var started = time.Now()
 
-func (c systemClock) now() instant {
-	t := time.Now()
-	return instant{media: c.mediaTime(t), steady: int64(t.Sub(started))}
+func readSteady() int64       { return int64(time.Since(started)) }
+func readTAI() int64          { return time.Now().Add(taiOffset).UnixNano() }
+func sleepSteady(until int64) { time.Sleep(time.Duration(until - readSteady())) }
+func sharpenTimers()          {}
+
+type hardwareClock struct{}
+
+func openHardwareClock(string) (*hardwareClock, error) {
+	return nil, errors.New("hardware clocks need Linux")
 }
 
-func (c systemClock) sleepUntil(steady int64) { time.Sleep(time.Duration(steady - c.now().steady)) }
-
-func (systemClock) mediaTime(t time.Time) int64 { return t.Add(taiOffset).UnixNano() }
-
-func sharpenTimers() {}
+func (*hardwareClock) read() int64 { return 0 }
+func (*hardwareClock) close()      {}

@@ -1,6 +1,7 @@
 package aes67
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -19,6 +20,7 @@ type PacketTime time.Duration
 
 // The packet times of AES67.
 const (
+	PacketTime83us  = PacketTime(83 * time.Microsecond) // ST 2110-31 only
 	PacketTime125us = PacketTime(125 * time.Microsecond)
 	PacketTime250us = PacketTime(250 * time.Microsecond)
 	PacketTime333us = PacketTime(333 * time.Microsecond)
@@ -26,7 +28,7 @@ const (
 	PacketTime4ms   = PacketTime(4 * time.Millisecond)
 )
 
-var packetTimes = []PacketTime{PacketTime4ms, PacketTime1ms, PacketTime333us, PacketTime250us, PacketTime125us}
+var packetTimes = []PacketTime{PacketTime4ms, PacketTime1ms, PacketTime333us, PacketTime250us, PacketTime125us, PacketTime83us}
 
 // ParsePacketTime reads a packet time such as "1ms", "125us" or "0.333 ms".
 func ParsePacketTime(s string) (PacketTime, error) {
@@ -48,45 +50,91 @@ func (t PacketTime) frames(rate int) int {
 	return int((time.Duration(t)*48000+time.Second/2)/time.Second) * ((rate + 47999) / 48000)
 }
 
-// Config describes a stream. Start from [DefaultConfig].
-type Config struct {
-	// Name is the SDP's session name. The SSRC and session ID follow from it.
-	Name       string
-	Address    netip.AddrPort // IPv4, unicast or multicast
-	Format     playout.Format // playout.S24BE for L24, playout.S16BE for L16
-	PacketTime PacketTime
-	Interface  string // by name or address; empty lets the routing table decide
-	TTL        int    // of multicast packets
-	DSCP       int
-	// ChannelOrder is the ST 2110-30 channel-order; see [ChannelOrder].
-	ChannelOrder string
+// A Leg is one destination of a stream's packets.
+type Leg struct {
+	Address   netip.AddrPort // IPv4, unicast or multicast
+	Interface string         // by name or address; empty lets the routing table decide
 }
 
-// DefaultConfig returns AES67's defaults: L24 at 48 kHz, 1 ms, class AF41.
-func DefaultConfig() Config {
-	return Config{Format: playout.Format{Rate: 48000, Encoding: playout.S24BE}, PacketTime: PacketTime1ms, TTL: 32, DSCP: 34}
+// Config describes a stream. Start from [DefaultConfig].
+type Config struct {
+	// Name is the SDP's session name. The SSRC and session ID follow from it,
+	// and so stay the same from one run to the next.
+	Name string
+	// Legs holds one destination, or the two of ST 2022-7.
+	Legs []Leg
+	// Format's encoding is playout.S24BE for L24, S16BE for L16, or AM824. It
+	// and PacketTime may be left zero, for the profile's choice or AES67's.
+	Format     playout.Format
+	PacketTime PacketTime
+	TTL        int // of multicast packets
+	DSCP       int
+
+	Profile     Profile
+	DantePrefix netip.Prefix // of a Dante receiver that is not at its default
+
+	NoSAP, NoRTCP, NoSourceFilter bool
+
+	// ChannelOrder is the ST 2110-30 channel-order; see [ChannelOrder].
+	ChannelOrder string
+	ChannelNames []string
+
+	// Patient lets the stream open while a leg's network is not there. The leg
+	// starts when it is.
+	Patient bool
+	// OnSDP, if set, is given the SDP whenever it changes after the stream opens.
+	OnSDP func(sdp []byte)
 }
+
+// DefaultConfig returns AES67's defaults: 48 kHz, class AF41.
+func DefaultConfig() Config { return Config{Format: playout.Format{Rate: 48000}, TTL: 32, DSCP: 34} }
 
 // Check returns an error unless the stream can be sent.
 func (c Config) Check() error {
-	address, f := c.Address.Addr(), c.Format
-	switch {
-	case !address.Is4() || address.IsUnspecified() || c.Address.Port() == 0:
-		return fmt.Errorf("%s is not an IPv4 address and port", c.Address)
-	case f.Encoding != playout.S24BE && f.Encoding != playout.S16BE:
-		return errors.New("the encoding must be L24 or L16")
+	if err := c.checkLegs(); err != nil {
+		return err
+	}
+	c = c.complete()
+	switch f := c.Format; {
+	case f.Encoding != playout.S24BE && f.Encoding != playout.S16BE && f.Encoding != playout.AM824:
+		return errors.New("the encoding must be L24, L16 or AM824")
 	case !slices.Contains([]int{44100, 48000, 88200, 96000, 176400, 192000}, f.Rate):
 		return fmt.Errorf("AES67 cannot carry %d Hz: it needs 44100 or 48000 Hz, or two or four times that", f.Rate)
-	case !slices.Contains(packetTimes, c.PacketTime):
-		return fmt.Errorf("AES67 has no packet time of %s", c.PacketTime)
+	case !slices.Contains(c.packetTimes(), c.PacketTime):
+		return fmt.Errorf("%s has no packet time of %s", f.Encoding, c.PacketTime)
 	case f.Channels < 1:
 		return errors.New("a stream needs a channel")
+	case f.Encoding == playout.AM824 && f.Channels%2 != 0:
+		return fmt.Errorf(`AM824 carries pairs, and the layout has %d outputs; add "-" to it`, f.Channels)
 	case c.TTL < 0 || c.TTL > 255:
 		return fmt.Errorf("the TTL is %d; it must be from 0 to 255", c.TTL)
 	case c.DSCP < 0 || c.DSCP > 63:
 		return fmt.Errorf("the DSCP is %d; it must be from 0 to 63", c.DSCP)
 	}
-	return c.checkSize()
+	return cmp.Or(c.checkProfile(), c.checkSize())
+}
+
+func (c Config) checkLegs() error {
+	for _, l := range c.Legs {
+		if a := l.Address.Addr(); !a.Is4() || a.IsUnspecified() || l.Address.Port() == 0 {
+			return fmt.Errorf("%s is not an IPv4 address and port", l.Address)
+		}
+	}
+	switch {
+	case len(c.Legs) < 1 || len(c.Legs) > 2:
+		return fmt.Errorf("a stream has one leg or two, not %d", len(c.Legs))
+	case len(c.Legs) == 2 && c.Legs[0] == c.Legs[1]:
+		return errors.New("the two legs must differ in address or in interface")
+	}
+	return nil
+}
+
+// packetTimes returns those that the encoding has, the longest first.
+func (c Config) packetTimes() []PacketTime {
+	if c.Format.Encoding == playout.AM824 {
+		return []PacketTime{PacketTime1ms, PacketTime125us, PacketTime83us}
+	}
+	return packetTimes[:len(packetTimes)-1]
 }
 
 func (c Config) checkSize() error {
@@ -94,10 +142,11 @@ func (c Config) checkSize() error {
 	if size(c.PacketTime) <= maxPayload {
 		return nil
 	}
+	packetTimes := c.packetTimes()
 	remedy := "No packet time fits; split the layout over several streams"
 	if i := slices.IndexFunc(packetTimes, func(t PacketTime) bool { return size(t) <= maxPayload }); i >= 0 {
 		remedy = fmt.Sprintf("The longest packet time that fits is %s: use --packet-time %[1]s", packetTimes[i])
-		if packetTimes[i] < PacketTime1ms && packetTimes[i] != PacketTime125us {
+		if packetTimes[i] < PacketTime1ms && packetTimes[i] > PacketTime125us {
 			remedy += ", or 125us for ST 2110-30 receivers"
 		}
 	}

@@ -1,6 +1,7 @@
 package aes67
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -55,4 +56,13 @@ func grouping(outputs []routing.Output, at int) (symbol string, size int) {
 		return "M", 1
 	}
 	return "", 0
+}
+
+// ChannelNames returns a name for each of a map's outputs.
+func ChannelNames(m *routing.Map) []string {
+	names := make([]string, len(m.Outputs))
+	for i, o := range m.Outputs {
+		names[i] = cmp.Or(o.Name, fmt.Sprint("Channel ", i+1))
+	}
+	return names
 }

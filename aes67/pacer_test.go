@@ -12,16 +12,24 @@ import (
 )
 
 // A fakeClock moves only when it is slept on or told to.
-type fakeClock struct{ instant }
+type fakeClock struct {
+	instant
+	ppm int64 // by which media time runs fast
+}
 
-func (c *fakeClock) now() instant                { return c.instant }
-func (c *fakeClock) mediaTime(t time.Time) int64 { return t.UnixNano() }
+func (c *fakeClock) now() instant        { return c.instant }
+func (c *fakeClock) lead() time.Duration { return 0 }
 
 func (c *fakeClock) sleepUntil(steady int64) {
 	c.pass(time.Duration(max(0, steady-c.steady)))
 }
 
-func (c *fakeClock) pass(d time.Duration) { c.media, c.steady = c.media+int64(d), c.steady+int64(d) }
+func (c *fakeClock) pass(d time.Duration) {
+	gained := func() int64 { return c.steady / 1000 * c.ppm / 1000 }
+	c.media -= gained()
+	c.steady += int64(d)
+	c.media += int64(d) + gained()
+}
 
 // A bench runs a pacer by hand, on a fake clock, and reads what it sends.
 type bench struct {
@@ -42,14 +50,13 @@ var nearWrap = time.Unix(0, timeOf(20000<<32, 48000)).Add(-100 * time.Millisecon
 
 func newBench(t *testing.T, c Config, sound rig.Sound, start time.Time) *bench {
 	t.Helper()
-	b := &bench{t: t, clock: &fakeClock{instant{media: start.Add(-time.Second / 50).UnixNano()}}, sink: rig.Listen(t)}
-	b.Pacer, c.Address, c.Format.Channels = newPacer(b.clock), b.sink.Address, sound.Channels
-	close(b.done)
+	b := &bench{t: t, clock: &fakeClock{instant: instant{media: start.Add(-time.Second / 50).UnixNano()}}, sink: rig.Listen(t)}
+	b.Pacer, c.Legs, c.Format.Channels = newPacer(b.clock), []Leg{{Address: b.sink.Address}}, sound.Channels
 	t.Cleanup(func() { rig.Check(t, b.Close()) })
 	s, err := b.Open(c)
 	rig.Check(t, err)
-	b.ring = playout.NewRing(sound.Frames(), c.Format.FrameSize())
-	b.ring.Write(sound.Pack(c.Format.Encoding.Width()), 0)
+	b.ring = playout.NewRing(sound.Frames(), s.Format().FrameSize())
+	b.ring.Write(sound.Pack(s.Format().Encoding.Width()), 0)
 	b.ring.End(int64(sound.Frames()))
 	rig.Check(t, s.Start(b.ring, start))
 	return b
@@ -59,7 +66,7 @@ func newBench(t *testing.T, c Config, sound rig.Sound, start time.Time) *bench {
 func (b *bench) run(d time.Duration) (packets []sent) {
 	for end := b.clock.steady + int64(d); b.clock.steady < end; {
 		at, before := b.clock.media, b.ring.Played()
-		if b.cycle(); b.ring.Played() != before {
+		if b.loop.cycle(); b.ring.Played() != before {
 			p := sent{at: at}
 			rig.Check(b.t, p.Unmarshal(b.sink.Next(b.t)))
 			packets = append(packets, p)
@@ -115,6 +122,32 @@ func TestAClockStepMovesTimestampsButNotTheSound(t *testing.T) {
 				t.Fatalf("step %v: packet %d is %d samples old, or part of a burst", step, i+1, p.age(48000))
 			}
 		}
+		if steps := b.loop.steps.Load(); steps != 1 {
+			t.Errorf("step %v was followed %d times", step, steps)
+		}
+	}
+}
+
+// Fifty hours hold two wraps of the timestamp.
+func TestPacketAgeStaysFlatForDaysOnAClockThatIsOff(t *testing.T) {
+	for _, ppm := range []int64{100, -100} {
+		c, clock := DefaultConfig(), &fakeClock{instant{media: nearWrap.UnixNano()}, ppm}
+		c.Legs, c.Patient = []Leg{{Address: netip.MustParseAddrPort("127.0.0.1:9"), Interface: "absent0"}}, true // so nothing is sent
+		c.Format.Channels, c.PacketTime = 1, PacketTime4ms
+		p := newPacer(clock)
+		s, err := p.Open(c)
+		rig.Check(t, err)
+		rig.Check(t, s.Start(playout.NewRing(192, 3), nearWrap))
+		for sent := int64(0); clock.steady < int64(50*time.Hour); {
+			before, now := sent, uint32(sampleAt(clock.media, 48000))
+			p.loop.cycle()
+			if sent = s.sent.Load(); sent > before && now != s.header.Timestamp {
+				t.Fatalf("%d ppm: packet %d is %d samples old", ppm, sent, int32(now-s.header.Timestamp))
+			}
+		}
+		if want := (clock.media - nearWrap.UnixNano()) / int64(PacketTime4ms); s.sent.Load() < want || s.sent.Load() > want+1 || p.loop.steps.Load() != 0 {
+			t.Errorf("%d ppm: %d packets, want %d", ppm, s.sent.Load(), want)
+		}
 	}
 }
 
@@ -144,26 +177,25 @@ func TestAnEmptyRingGivesSilentPacketsOnTime(t *testing.T) {
 }
 
 func TestThePacerDoesNotAllocate(t *testing.T) {
-	p, c := newPacer(systemClock{}), DefaultConfig()
-	close(p.done)
+	p, c := newPacer(&systemClock{}), DefaultConfig()
 	defer p.Close()
-	c.Address, c.Format.Channels = rig.Listen(t).Address, 8
+	c.Legs, c.Format.Channels = []Leg{{Address: rig.Listen(t).Address}, {Address: rig.Listen(t).Address}}, 6
 	var ring *playout.Ring
 	for dscp := range 8 {
-		c.DSCP = dscp % 2 // two sockets
+		c.DSCP, c.Format.Encoding = dscp%2, []playout.Encoding{playout.S24BE, playout.AM824}[dscp%2]
 		s, err := p.Open(c)
 		rig.Check(t, err)
 		ring = playout.NewRing(4800, c.Format.FrameSize())
 		ring.Write(make([]byte, 2400*c.Format.FrameSize()), 0)
 		rig.Check(t, s.Start(ring, time.Now()))
 	}
-	if n := testing.AllocsPerRun(200, func() { p.cycle() }); n != 0 || ring.Played() < 4800 {
+	if n := testing.AllocsPerRun(200, func() { p.loop.cycle() }); n != 0 || ring.Played() < 4800 {
 		t.Errorf("%v allocations while %d frames played", n, ring.Played())
 	}
 }
 
 func TestAStreamThatCannotBeSentIsRefused(t *testing.T) {
-	p := NewPacer()
+	p := newPacer(&fakeClock{})
 	defer p.Close()
 	for want, change := range map[string]func(*Config){
 		"that fits is 333us":  func(c *Config) { c.Format.Channels = 11 },
@@ -171,12 +203,12 @@ func TestAStreamThatCannotBeSentIsRefused(t *testing.T) {
 		"that fits is 1ms":    func(c *Config) { c.Format.Channels, c.PacketTime = 3, PacketTime4ms },
 		"No packet time fits": func(c *Config) { c.Format.Channels = 81 },
 		"32000 Hz":            func(c *Config) { c.Format.Rate = 32000 },
-		"IPv4":                func(c *Config) { c.Address = netip.MustParseAddrPort("[::1]:5004") },
+		"IPv4":                func(c *Config) { c.Legs[0].Address = netip.MustParseAddrPort("[::1]:5004") },
 		"DSCP is 64":          func(c *Config) { c.DSCP = 64 },
-		"lo (127.0.0.1)":      func(c *Config) { c.Interface = "absent0" },
+		"lo (127.0.0.1)":      func(c *Config) { c.Legs[0].Interface = "absent0" },
 	} {
 		c := DefaultConfig()
-		c.Address, c.Format.Channels = netip.MustParseAddrPort("127.0.0.1:5004"), 10
+		c.Legs, c.Format.Channels = []Leg{{Address: netip.MustParseAddrPort("127.0.0.1:5004")}}, 10
 		rig.Check(t, c.Check())
 		change(&c)
 		_, err := p.Open(c)

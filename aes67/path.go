@@ -12,18 +12,25 @@ import (
 // A path is the way out of this machine for a stream.
 type path struct {
 	route
-	hardware net.HardwareAddr
+	hardware [6]byte
 }
 
 // A route is all that a socket is set up with. Streams on one route share one.
 type route struct {
 	source    netip.Addr
 	device    string // the interface, if one was asked for
+	index     int    // of that interface, which changes if it is made anew
 	ttl, dscp int
+	// Packets for a host that does not answer ARP wait in their socket's buffer,
+	// so each host has a socket of its own, and fills no other's.
+	host netip.Addr
 }
 
-func findPath(c Config) (path, error) {
-	p := path{route: route{ttl: c.TTL, dscp: c.DSCP}, hardware: make(net.HardwareAddr, 6)}
+func findPath(c Leg, ttl, dscp int) (path, error) {
+	p := path{route: route{ttl: ttl, dscp: dscp}}
+	if !c.Address.Addr().IsMulticast() {
+		p.host = c.Address.Addr()
+	}
 	wanted := c.Interface
 	if wanted == "" {
 		// Connecting a UDP socket sends nothing; it consults the routing table.
@@ -50,9 +57,9 @@ func findPath(c Config) (path, error) {
 				continue
 			}
 			if p.source = prefix.Addr(); c.Interface != "" {
-				p.device = i.Name
+				p.device, p.index = i.Name, i.Index
 			}
-			copy(p.hardware, i.HardwareAddr)
+			copy(p.hardware[:], i.HardwareAddr)
 			return p, nil
 		}
 	}

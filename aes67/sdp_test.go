@@ -11,29 +11,100 @@ import (
 	"mxfgateway/routing"
 )
 
-func TestSDP(t *testing.T) {
-	p, c := NewPacer(), DefaultConfig()
+func leg5004(address string) Leg {
+	return Leg{Address: netip.MustParseAddrPort(address + ":5004"), Interface: "lo"}
+}
+
+// describe returns a stream's SDP. The stream never starts, so it sends nothing.
+func describe(t *testing.T, c Config, r reference) string {
+	t.Helper()
+	p := newPacer(&fakeClock{})
 	defer p.Close()
-	c.Name, c.Address, c.Interface = "room\r\na=evil", netip.MustParseAddrPort("239.69.0.1:5004"), "lo"
-	c.Format.Channels, c.PacketTime, c.ChannelOrder, c.TTL = 8, PacketTime333us, "SMPTE2110.(51,ST)", 4
-	s, err := p.Open(c) // never started, so it sends nothing
+	s, err := p.Open(c)
 	rig.Check(t, err)
-	want := fmt.Sprintf(`v=0
-o=- %d 0 IN IP4 127.0.0.1
+	return string(s.describe(r, 7))
+}
+
+func TestSDP(t *testing.T) {
+	c := DefaultConfig()
+	c.Name, c.Legs, c.TTL = "room\r\na=evil", []Leg{leg5004("239.69.0.1"), leg5004("127.0.0.2")}, 4
+	c.Format.Channels, c.PacketTime, c.ChannelOrder, c.ChannelNames = 2, PacketTime333us, "SMPTE2110.(ST)", []string{"Left", "a,\nb"}
+	want := `v=0
+o=- SSRC 7 IN IP4 127.0.0.1
 s=room  a=evil
 t=0 0
+a=group:DUP primary secondary
 m=audio 5004 RTP/AVP 96
+i=2 channels: Left, a  b
 c=IN IP4 239.69.0.1/4
 a=source-filter: incl IN IP4 239.69.0.1 127.0.0.1
-a=rtpmap:96 L24/48000/8
-a=fmtp:96 channel-order=SMPTE2110.(51,ST)
+a=rtpmap:96 L24/48000/2
+a=fmtp:96 channel-order=SMPTE2110.(ST)
 a=ptime:0.333
 a=ts-refclk:localmac=00-00-00-00-00-00
 a=mediaclk:direct=0
 a=recvonly
-`, s.header.SSRC)
-	if got := string(s.SDP()); got != strings.ReplaceAll(want, "\n", "\r\n") {
+a=mid:primary
+m=audio 5004 RTP/AVP 96
+i=2 channels: Left, a  b
+c=IN IP4 127.0.0.2
+a=rtpmap:96 L24/48000/2
+a=fmtp:96 channel-order=SMPTE2110.(ST)
+a=ptime:0.333
+a=ts-refclk:localmac=00-00-00-00-00-00
+a=mediaclk:direct=0
+a=sendonly
+a=mid:secondary
+`
+	want = strings.Replace(want, "SSRC", fmt.Sprint(newStream(nil, c.complete()).ssrc), 1)
+	if got := describe(t, c, reference{}); got != strings.ReplaceAll(want, "\n", "\r\n") {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}
+
+func TestTheSDPClaimsOnlyALockThatExists(t *testing.T) {
+	const grandmaster = "00-1D-C1-FF-FE-12-34-56"
+	c := DefaultConfig()
+	c.Legs, c.Format.Channels = []Leg{leg5004("239.69.0.1")}, 2
+	rig.WantText(t, describe(t, c, reference{grandmaster, 127, true, true}), "ptp=IEEE1588-2008:"+grandmaster+":127\r\na=mediaclk:direct=0")
+	rig.WantText(t, describe(t, c, reference{grandmaster, 0, false, false}), "ptp=IEEE1588-2008:"+grandmaster+":0\r\na=mediaclk:sender")
+	c.Profile = ST211030
+	rig.WantText(t, describe(t, c, reference{grandmaster, 127, true, true}), "ptp=IEEE1588-2008:traceable\r\n")
+}
+
+func TestProfilesChooseWhatTheyCanAndRefuseTheRest(t *testing.T) {
+	for _, tc := range []struct {
+		profile        Profile
+		rate, channels int
+		address, want  string
+	}{
+		{"st2110-30-a", 48000, 8, "239.1.0.1", "a=ptime:1\r"},
+		{"st2110-30-a", 48000, 9, "239.1.0.1", "up to 8 channels at 48000 Hz and 1ms"},
+		{"st2110-30-ax", 96000, 4, "239.1.0.1", "L24/96000/4"},
+		{"st2110-30-ax", 48000, 4, "239.1.0.1", "does not take 4 channels at 48000 Hz"},
+		{"st2110-30-b", 48000, 8, "239.1.0.1", "a=ptime:0.125"},
+		{"st2110-30-bx", 96000, 8, "239.1.0.1", "a=ptime:0.125"},
+		{"st2110-30-c", 48000, 64, "239.1.0.1", "L24/48000/64"},
+		{"st2110-30-cx", 96000, 32, "239.1.0.1", "L24/96000/32"},
+		{ST211030, 48000, 16, "239.1.0.1", "a=ptime:0.125"},
+		{ST211030, 48000, 65, "239.1.0.1", "does not take 65"},
+		{ST211030, 44100, 2, "239.1.0.1", "does not take 2 channels at 44100 Hz"},
+		{ST211031, 48000, 6, "239.1.0.1", "AM824/48000/6\r\na=ptime:1\r"},
+		{ST211031, 48000, 16, "239.1.0.1", "a=ptime:0.12\r"},
+		{ST211031, 48000, 80, "239.1.0.1", "a=ptime:0.08\r"},
+		{ST211031, 48000, 3, "239.1.0.1", "pairs"},
+		{Dante, 48000, 8, "239.69.9.9", "c=IN IP4 239.69.9.9/32\r\nt=0 0"},
+		{Dante, 48000, 8, "239.70.9.9", "dante_prefix"},
+		{Dante, 48000, 8, "127.0.0.1", "only multicast"},
+		{Dante, 96000, 2, "239.69.9.9", "does not take"},
+	} {
+		c := DefaultConfig()
+		c.Profile, c.Format.Rate, c.Format.Channels, c.Legs = tc.profile, tc.rate, tc.channels, []Leg{leg5004(tc.address)}
+		if err := c.Check(); err != nil {
+			rig.WantError(t, err, tc.want)
+		} else {
+			rig.WantText(t, describe(t, c, reference{}), tc.want)
+		}
 	}
 }
 

@@ -3,6 +3,7 @@ package aes67
 import (
 	"encoding/binary"
 	"errors"
+	"net/netip"
 	"os"
 	"syscall"
 	"unsafe"
@@ -51,11 +52,16 @@ type envelope struct {
 	data unix.Iovec
 }
 
-func (l *leg) seal() {
-	l.envelope.to = unix.RawSockaddrInet4{Family: unix.AF_INET, Addr: l.to.Addr().As4()}
-	l.envelope.to.Port = binary.NativeEndian.Uint16(binary.BigEndian.AppendUint16(nil, l.to.Port()))
-	l.envelope.data.Base = &l.packet[0]
-	l.envelope.data.SetLen(len(l.packet))
+// post sends one packet, outside any batch. It may be called from any goroutine.
+func (s *socket) post(packet []byte, to netip.AddrPort) error {
+	return unix.Sendto(s.fd, packet, 0, &unix.SockaddrInet4{Addr: to.Addr().As4(), Port: int(to.Port())})
+}
+
+func (l *leg) seal(packet []byte) {
+	l.envelope.to = unix.RawSockaddrInet4{Family: unix.AF_INET, Addr: l.Address.Addr().As4()}
+	l.envelope.to.Port = binary.NativeEndian.Uint16(binary.BigEndian.AppendUint16(nil, l.Address.Port()))
+	l.envelope.data.Base = &packet[0]
+	l.envelope.data.SetLen(len(packet))
 }
 
 // send hands the kernel the legs' packets in one call, and notes each result.

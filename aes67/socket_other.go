@@ -34,15 +34,20 @@ func (s *socket) close() error { return s.conn.Close() }
 
 type (
 	message  struct{}
-	envelope struct{}
+	envelope struct{ packet []byte }
 )
 
-func (l *leg) seal() {}
+func (l *leg) seal(packet []byte) { l.envelope.packet = packet }
+
+func (s *socket) post(packet []byte, to netip.AddrPort) error {
+	_, err := s.conn.WriteToUDPAddrPort(packet, to)
+	return err
+}
 
 func (s *socket) send(legs []*leg, _ []message) {
 	for _, l := range legs {
 		var errno syscall.Errno
-		if _, err := s.conn.WriteToUDPAddrPort(l.packet, l.to); err != nil && !errors.As(err, &errno) {
+		if err := s.post(l.envelope.packet, l.Address); err != nil && !errors.As(err, &errno) {
 			errno = syscall.EIO
 		}
 		l.note(errno)

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"net/netip"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -28,35 +27,36 @@ const (
 
 // A Stream is one RTP session. It is a [playout.Live] output.
 type Stream struct {
-	pacer  *Pacer
-	config Config
-	path   path
+	// The pacer's own. What it touches for every packet comes first.
+	due    int64 // the media time of the next packet
+	next   int64 // its first sample
+	rate   int64
 	frames int64 // in a packet
-	leg    leg
-
-	cue      atomic.Pointer[cue]
-	dropouts atomic.Int64
-
-	// The pacer's own.
 	ring   *playout.Ring
+	packet []byte
+	framer *framer // for AM824 only
 	header rtp.Header
-	origin int64 // the media clock's sample at which the ring's frame 0 sounds
-	next   int64 // the first sample of the next packet
-	due    int64 // its media time
+
+	origin   atomic.Int64 // the media clock's sample at which the ring's frame 0 sounds
+	sent     atomic.Int64
+	late     atomic.Int64
+	dropouts atomic.Int64
+	cue      atomic.Pointer[playout.Ring]
+
+	pacer   *Pacer
+	config  Config
+	ssrc    uint32
+	legs    []*leg
+	session session
 }
 
-// A cue is the order to start.
-type cue struct {
-	ring *playout.Ring
-	at   int64 // media time
-}
-
-// A leg is one destination of a stream's packets.
+// A leg is a destination, and how sending to it goes.
 type leg struct {
-	to       netip.AddrPort
-	packet   []byte
+	Leg
 	envelope envelope
-	errno    atomic.Uintptr // from the last send
+	errno    atomic.Uintptr        // from the last send
+	absent   atomic.Pointer[error] // why it has no path
+	path     path                  // guarded by the pacer's lock
 }
 
 func (l *leg) note(errno syscall.Errno) {
@@ -65,15 +65,32 @@ func (l *leg) note(errno syscall.Errno) {
 	}
 }
 
-func newStream(p *Pacer, c Config, path path) *Stream {
+func (l *leg) fault() error {
+	if absent := l.absent.Load(); absent != nil {
+		return *absent
+	}
+	if errno := syscall.Errno(l.errno.Load()); errno != 0 {
+		return fmt.Errorf("cannot send to %s: %w", l.Address, errno)
+	}
+	return nil
+}
+
+func newStream(p *Pacer, c Config) *Stream {
 	frames := c.PacketTime.frames(c.Format.Rate)
 	id := uuid.NewSHA1(uuid.NameSpaceURL, []byte("aes67:"+c.Name))
 	s := &Stream{
-		pacer: p, config: c, path: path, frames: int64(frames), due: never,
-		header: rtp.Header{Version: 2, PayloadType: payloadType, SSRC: binary.BigEndian.Uint32(id[:])},
+		pacer: p, config: c, ssrc: binary.BigEndian.Uint32(id[:]), rate: int64(c.Format.Rate), frames: int64(frames), due: never,
+		packet: make([]byte, headerSize+frames*c.Format.FrameSize()),
 	}
-	s.leg.to, s.leg.packet = c.Address, make([]byte, headerSize+frames*c.Format.FrameSize())
-	s.leg.seal()
+	s.header = rtp.Header{Version: 2, PayloadType: payloadType, SSRC: s.ssrc}
+	if c.Format.Encoding == playout.AM824 {
+		s.framer = newFramer(c.Format.Rate, c.Format.Channels)
+	}
+	for _, destination := range c.Legs {
+		l := &leg{Leg: destination}
+		l.seal(s.packet) // all legs send the same bytes
+		s.legs = append(s.legs, l)
+	}
 	return s
 }
 
@@ -82,63 +99,79 @@ func (s *Stream) Format() playout.Format { return s.config.Format }
 
 // Start implements [playout.Live]. The stream ends when the ring is drained.
 func (s *Stream) Start(ring *playout.Ring, at time.Time) error {
-	if !s.cue.CompareAndSwap(nil, &cue{ring, s.pacer.clock.mediaTime(at)}) {
+	if s.cue.Load() != nil {
 		return errors.New("the stream has already started")
 	}
+	s.origin.Store(sampleAt(at.Add(s.pacer.clock.lead()).UnixNano()+second/s.rate/2, s.rate))
+	s.cue.Store(ring)
 	return nil
 }
 
-// Health implements [playout.Live].
+// Health implements [playout.Live]. Err is set while any leg cannot send.
 func (s *Stream) Health() playout.Health {
 	h := playout.Health{Dropouts: s.dropouts.Load()}
-	if errno := syscall.Errno(s.leg.errno.Load()); errno != 0 {
-		h.Err = fmt.Errorf("cannot send to %s: %w", s.leg.to, errno)
+	for _, l := range s.legs {
+		h.Err = errors.Join(h.Err, l.fault())
+	}
+	if s.cue.Load() != nil {
+		h.Epoch = time.Unix(0, timeOf(s.origin.Load(), s.rate)).Add(-s.pacer.lead())
 	}
 	return h
 }
 
-// Close ends the stream. No packet of it is sent after Close returns.
-func (s *Stream) Close() error { return s.pacer.remove(s) }
+// Packets returns how many packets the stream has made, and how many of them
+// were begun more than a packet time after they were due.
+func (s *Stream) Packets() (sent, late int64) { return s.sent.Load(), s.late.Load() }
 
-func (s *Stream) rate() int64 { return int64(s.config.Format.Rate) }
+// Close ends the stream, and withdraws its announcement. No packet of it is
+// sent after Close returns.
+func (s *Stream) Close() error { return s.pacer.remove(s) }
 
 // moveTo makes the packet that holds a sample the next one. Packets lie on one
 // grid from the epoch, so that streams of one packet time fall due together.
 func (s *Stream) moveTo(sample int64) {
 	s.next = sample - sample%s.frames
-	s.due = timeOf(s.next, s.rate())
+	s.due = timeOf(s.next, s.rate)
 }
 
 // prepare builds the stream's next packet if that is due.
 func (s *Stream) prepare(now int64) bool {
 	if s.ring == nil {
-		cue := s.cue.Load()
-		if cue == nil {
+		if s.ring = s.cue.Load(); s.ring == nil {
 			return false
 		}
-		s.ring, s.origin = cue.ring, sampleAt(cue.at, s.rate())
-		s.moveTo(s.origin)
+		s.moveTo(s.origin.Load())
 	}
 	if now < s.due {
 		return false
 	}
-	if now-s.due > int64(maxCatchUp) {
-		s.moveTo(sampleAt(now, s.rate()))
+	switch delay := now - s.due; {
+	case delay > int64(maxCatchUp):
+		s.moveTo(sampleAt(now, s.rate))
 		s.dropouts.Add(1)
+	case delay > int64(s.config.PacketTime):
+		s.late.Add(1)
 	}
-	if behind := s.next - s.origin - s.ring.Played(); behind > 0 {
+	frame := s.next - s.origin.Load()
+	if behind := frame - s.ring.Played(); behind > 0 {
 		s.ring.Skip(behind)
 	}
 	if s.ring.Drained() {
 		s.due = never
 		return false
 	}
+	// All of the header follows from the clock, so that two machines agree on it.
 	s.header.SequenceNumber, s.header.Timestamp = uint16(s.next/s.frames), uint32(s.next)
-	_, _ = s.header.MarshalTo(s.leg.packet) // the packet has room for it
-	payload := s.leg.packet[headerSize:]
-	early := int(min(s.frames, s.ring.Played()-(s.next-s.origin))) * s.config.Format.FrameSize()
-	clear(payload[:early])
+	_, _ = s.header.MarshalTo(s.packet) // the packet has room for it
+	payload, early := s.packet[headerSize:], 0
+	if frame < 0 {
+		early = int(-frame) * s.config.Format.FrameSize()
+		clear(payload[:early])
+	}
 	s.ring.Read(payload[early:])
+	if first := s.sent.Add(1) == 1; s.framer != nil {
+		s.framer.frame(payload, s.next, first)
+	}
 	s.moveTo(s.next + s.frames)
 	return true
 }
@@ -150,6 +183,6 @@ func (s *Stream) follow(step int64) {
 		return
 	}
 	before := s.next
-	s.moveTo(sampleAt(s.due+step, s.rate()) + s.frames/2)
-	s.origin += s.next - before
+	s.moveTo(sampleAt(s.due+step, s.rate) + s.frames/2)
+	s.origin.Add(s.next - before)
 }

@@ -12,6 +12,7 @@ import (
 // Config is a whole configuration file.
 type Config struct {
 	Control *Control // nil if nothing is to listen
+	PTP     aes67.ClockConfig
 	Layouts routing.Layouts
 	Players []Player
 }
@@ -63,7 +64,8 @@ type Output struct {
 	// Routing adds to each item's own options; its languages replace the item's.
 	Routing routing.Options
 
-	// For AES67 only. The stream's name, rate and channels are left unset.
+	// For AES67 only. The stream's rate and channels are left unset, and its
+	// name unless one was given.
 	Stream aes67.Config
 	SDP    string // where to write it
 }

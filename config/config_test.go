@@ -80,7 +80,7 @@ func TestEverySettingArrives(t *testing.T) {
 	if got != want {
 		t.Errorf("got  %swant %s", got, want)
 	}
-	if s := booth.Stream; s.Address.Port() != 5004 || s.PacketTime != aes67.PacketTime125us || s.Format.Encoding != playout.S16BE || s.TTL != 0 || s.DSCP != 34 {
+	if s := booth.Stream; s.Legs[0].Address.Port() != 5004 || s.PacketTime != aes67.PacketTime125us || s.Format.Encoding != playout.S16BE || s.TTL != 0 || s.DSCP != 34 {
 		t.Errorf("the stream is %+v", s)
 	}
 }
@@ -159,11 +159,12 @@ func TestMistakesNameTheirKey(t *testing.T) {
 }
 
 func TestFlagsAreDealtOutToOutputsAndSources(t *testing.T) {
-	p, err := FromFlags([]string{"a.mxf", "b.mxf"}, map[string][]string{
+	c, err := FromFlags([]string{"a.mxf", "b.mxf"}, map[string][]string{
 		"to": {"room.wav", "aes67://127.0.0.1:5004"}, "layout": {"5.1", "hi-vi"}, "packet-time": {"4ms"},
 		"lang": {"fr", "en,de"}, "from": {"1s"}, "until": {"2s"},
 	}, nil)
 	rig.Check(t, err)
+	p := c.Players[0]
 	a, b := p.Playlist[0].Options, p.Playlist[1].Options
 	if a.From.Offset != time.Second || a.Until.Text != "" || b.From.Text != "" || b.Until.Offset != 2*time.Second || len(b.Routing.Languages) != 3 ||
 		p.Outputs[1].Layout.Width() != 2 || p.Outputs[1].Stream.PacketTime != aes67.PacketTime4ms {

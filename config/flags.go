@@ -8,25 +8,25 @@ import (
 	"mxfgateway/routing"
 )
 
-// FromFlags returns the player that a command line describes. flags holds the
-// values given for each flag, by its name without dashes in front.
+// FromFlags returns the configuration, of one player, that a command line
+// describes. flags holds the values given for each flag, by its name without
+// dashes in front.
 //
 // There is an output for each "to", or failing those for each "layout". Another
 // flag of outputs is given once for all that it applies to, or once for each.
 // "from" applies to the first source and "until" to the last.
-func FromFlags(sources []string, flags map[string][]string, layouts routing.Layouts) (Player, error) {
-	root := value{scope: &scope{layouts: layouts, flags: true}}
-	p := Player{Autostart: true}
-	options := map[string]any{}
-	for _, f := range p.Options.fields() {
+func FromFlags(sources []string, flags map[string][]string, layouts routing.Layouts) (*Config, error) {
+	c, p := &Config{Layouts: layouts}, Player{Autostart: true}
+	fields, options := append(p.Options.fields(), clockFields(&c.PTP, "ptp_")...), map[string]any{}
+	for _, f := range fields {
 		if values := flags[strings.ReplaceAll(f.name, "_", "-")]; len(values) == 1 {
 			options[f.name] = values[0]
 		} else if len(values) > 1 {
 			options[f.name] = anys(values)
 		}
 	}
-	root.raw = options
-	err := root.fields(p.Options.fields()...)
+	root := value{raw: options, scope: &scope{layouts: layouts, flags: true}}
+	err := root.fields(fields...)
 	for i, source := range sources {
 		item := Item{Source: source, Options: p.Options}
 		if i > 0 {
@@ -39,7 +39,8 @@ func FromFlags(sources []string, flags map[string][]string, layouts routing.Layo
 	}
 	outputs, fault := root.outputsFromFlags(flags)
 	p.Outputs = outputs
-	return p, errors.Join(err, fault)
+	c.Players = []Player{p}
+	return c, errors.Join(err, fault)
 }
 
 func anys(values []string) []any {
@@ -73,7 +74,7 @@ func (v value) outputsFromFlags(flags map[string][]string) (outputs []Output, er
 		streams = all // where their flags will be refused
 	}
 	err = v.share("layout", flags, all)
-	for _, f := range new(Output).streamFields() {
+	for _, f := range new(outputDraft).streamFields() {
 		err = errors.Join(err, v.share(f.name, flags, streams))
 	}
 	for _, table := range all {

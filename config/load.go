@@ -63,6 +63,7 @@ func syntaxOf(path string, data []byte) syntax {
 func (c *Config) fields() []field {
 	return []field{
 		bind("control", &c.Control, value.control),
+		{"ptp", func(v value) error { return v.fields(clockFields(&c.PTP, "")...) }},
 		{"layouts", value.defineLayouts},
 		bind("players", &c.Players, each(value.player)),
 	}
@@ -115,7 +116,12 @@ func (c *Config) check() (err error) {
 				o.Name = fmt.Sprint("output-", j+1)
 			}
 			claim("output of "+p.Name, strings.ToLower(o.Name), key+".name")
-			claim("on "+o.Stream.Interface, o.To.String(), key+".to")
+			if len(o.Stream.Legs) == 0 {
+				claim("on ", o.To.String(), key+".to")
+			}
+			for n, leg := range o.Stream.Legs {
+				claim("on "+leg.Interface, Destination{Address: leg.Address}.String(), key+[]string{".to", ".secondary"}[n])
+			}
 			claim("on ", o.SDP, key+".sdp")
 		}
 	}

@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"mxfgateway/aes67"
-	"mxfgateway/playout"
 	"mxfgateway/routing"
 )
 
@@ -71,40 +69,6 @@ func routingFields(o *routing.Options) []field {
 		bind("lang", &o.Languages, value.languages),
 		bind("downmix", &o.Downmix, value.boolean),
 		bind("partial", &o.Partial, value.boolean),
-	}
-}
-
-func (v value) output() (o Output, err error) {
-	o.Stream = aes67.DefaultConfig()
-	err = v.fields(slices.Concat(
-		[]field{
-			bind("name", &o.Name, parsed(parseName)),
-			bind("to", &o.To, value.destination),
-			bind("layout", &o.Layout, value.layout),
-		},
-		routingFields(&o.Routing),
-		o.streamFields(),
-	)...)
-	if !v.has("to") {
-		return o, errors.Join(err, v.child("to", nil).errorf("is missing"))
-	}
-	o.Stream.Address = o.To.Address
-	for _, f := range o.streamFields() {
-		if o.To != (Destination{}) && !o.To.Address.IsValid() && v.has(f.name) {
-			err = errors.Join(err, v.child(f.name, nil).errorf("applies only to aes67:// destinations"))
-		}
-	}
-	return o, err
-}
-
-func (o *Output) streamFields() []field {
-	return []field{
-		bind("packet_time", &o.Stream.PacketTime, parsed(aes67.ParsePacketTime)),
-		bind("encoding", &o.Stream.Format.Encoding, oneOf(map[string]playout.Encoding{"L24": playout.S24BE, "L16": playout.S16BE})),
-		bind("interface", &o.Stream.Interface, value.text),
-		bind("ttl", &o.Stream.TTL, between(0, 255)),
-		bind("dscp", &o.Stream.DSCP, between(0, 63)),
-		bind("sdp", &o.SDP, value.path),
 	}
 }
 

@@ -11,6 +11,8 @@ const (
 	F32LE
 	S16BE
 	S24BE
+	// AM824 is S24BE after a byte that is 1 for data and 0 for sound.
+	AM824
 )
 
 var encodings = [...]struct {
@@ -24,6 +26,7 @@ var encodings = [...]struct {
 	F32LE: {"FLOAT_LE", 4, 24, false},
 	S16BE: {"L16", 2, 16, true},
 	S24BE: {"L24", 3, 24, true},
+	AM824: {"AM824", 4, 24, true},
 }
 
 // String returns the name that ALSA or RTP has for the encoding.
@@ -34,6 +37,14 @@ func (e Encoding) Width() int { return encodings[e].width }
 
 // Bits returns how many bits of a source's samples the encoding keeps.
 func (e Encoding) Bits() int { return encodings[e].bits }
+
+// prefix returns the bytes of a sample that come before its sound.
+func (e Encoding) prefix() int {
+	if e == AM824 {
+		return 1
+	}
+	return 0
+}
 
 // A Format describes an output's interleaved frames.
 type Format struct {

@@ -28,6 +28,7 @@ type mapper struct {
 type tap struct {
 	offset int
 	mask   uint32
+	flag   uint32 // the first byte of an AM824 word
 }
 
 func newMapper(m *routing.Map, in pcm.Shape, out Format) (*mapper, error) {
@@ -42,7 +43,10 @@ func newMapper(m *routing.Map, in pcm.Shape, out Format) (*mapper, error) {
 			return nil, fmt.Errorf("output %d takes a channel that the source, with %d, lacks", i+1, in.Channels)
 		}
 		if o.Exact() {
-			p.taps[i] = tap{(o.Feeds[0].Number - 1) * in.Width, math.MaxUint32}
+			p.taps[i] = tap{offset: (o.Feeds[0].Number - 1) * in.Width, mask: math.MaxUint32}
+		}
+		if o.Data && out.Encoding == AM824 {
+			p.taps[i].flag = 1
 		}
 		p.identity = p.identity && o.Exact() && o.Feeds[0].Number == i+1
 	}
@@ -72,13 +76,14 @@ func (p *mapper) apply(dst, src []byte) (clipped int64) {
 func (p *mapper) shuffle(dst, src []byte) {
 	width, bigEndian, step := p.out.Encoding.Width(), encodings[p.out.Encoding].bigEndian, p.in.FrameSize()
 	up, down := uint(32-8*p.in.Width)&31, uint(32-8*width)&31
+	skip := uint(8*p.out.Encoding.prefix()) & 31
 	end := len(src)
 	dst, src = dst[:cap(dst)], src[:cap(src)]
 	for s, d := 0, 0; s < end; s += step {
 		for _, t := range p.taps {
 			sample := binary.LittleEndian.Uint32(src[s+t.offset:s+t.offset+4]) << up & t.mask
 			if bigEndian {
-				sample = bits.ReverseBytes32(sample)
+				sample = bits.ReverseBytes32(sample>>skip) | t.flag
 			} else {
 				sample >>= down
 			}
@@ -103,7 +108,7 @@ func (p *mapper) mix(dst, src []byte, feeds []routing.Feed) (clipped int64) {
 			sum = limited
 			clipped++
 		}
-		sample := dst[d:][:encoding.Width()]
+		sample := dst[d:][encoding.prefix():encoding.Width()]
 		if pcm.Put(sample, len(sample), int32(sum)); encodings[encoding].bigEndian {
 			slices.Reverse(sample)
 		}

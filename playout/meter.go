@@ -73,7 +73,7 @@ func measurePeaks(peaks []float32, frames []byte, encoding Encoding) {
 				float = max(float, math.Float32frombits(binary.LittleEndian.Uint32(b[i:])&math.MaxInt32))
 			}
 		case encodings[encoding].bigEndian:
-			for i := 0; i+2 <= len(b); i += step {
+			for i := encoding.prefix(); i+2 <= len(b); i += step {
 				sample := int16(binary.BigEndian.Uint16(b[i:]))
 				low, high = min(low, sample), max(high, sample)
 			}

@@ -34,6 +34,9 @@ type Health struct {
 	// Latency is the time from when a frame leaves the ring until it is safe
 	// to close the output.
 	Latency time.Duration
+	// Epoch is the time of day at which frame 0 sounded, as the output's clock
+	// now has it. It drifts with that clock. It is zero before the start.
+	Epoch time.Time
 	// Dropouts counts the times that sound was lost after it left the ring.
 	Dropouts int64
 }

@@ -31,6 +31,8 @@ type Output struct {
 	// Symbol is the label of what the output carries, or of what its slot waits
 	// for. It is empty if the dictionary has no word for that.
 	Symbol string
+	// Name is that label's name, with any group and language that the slot asks for.
+	Name string
 	// Soundfield is the same for outputs that are heard together, and 0 for an
 	// output that stands alone.
 	Soundfield int
@@ -129,6 +131,9 @@ func (r *router) output(i int, banks []*bank) Output {
 		if c.burst {
 			o.Symbol, o.Soundfield = "", 0
 		}
+	}
+	if entry, ok := mca.Find(mca.ChannelLevel, o.Symbol); ok {
+		o.Name = strings.Join(strings.Fields(s.group.text+" "+entry.Name+" "+s.items[mca.Language]), " ")
 	}
 	return o
 }

@@ -1,0 +1,146 @@
+package aes67
+
+import (
+	"cmp"
+	"fmt"
+	"time"
+
+	"mxfgateway/internal/ptp"
+)
+
+// ClockConfig says how the media clock follows PTP. The zero value follows
+// CLOCK_TAI, and asks a ptp4l of domain 0 if one is in a usual place.
+type ClockConfig struct {
+	// Device is a network interface or /dev/ptpN, whose hardware clock is used
+	// in place of CLOCK_TAI.
+	Device string
+	Socket string // ptp4l's management socket
+	Domain int
+}
+
+// ClockStatus is the state of the media clock.
+type ClockStatus struct {
+	Source      string // "CLOCK_TAI", or the hardware clock's device
+	Grandmaster string // empty if there is none
+	Domain      int
+	Port        string        // ptp4l's port state; empty without ptp4l
+	Offset      time.Duration // from the grandmaster
+	// Locked says that the media clock is shown to follow the grandmaster.
+	Locked    bool
+	Traceable bool
+	// Problem says why a clock that should be locked is not.
+	Problem string
+	// Correction is added to CLOCK_TAI where the kernel's TAI offset is wrong.
+	Correction time.Duration
+	// UnsetTAI says that, with no ptp4l to correct it, CLOCK_TAI is only UTC.
+	UnsetTAI bool
+	Steps    int64 // that the streams have followed
+}
+
+const (
+	// maxOffset is the furthest that a locked clock is from its grandmaster.
+	// Software timestamps keep within some tens of microseconds.
+	maxOffset = 250 * time.Microsecond
+	// holdover is how long the SDP outlasts a lock. Receivers drop a stream
+	// whose SDP changes, which is worse than some seconds of drift.
+	holdover = 10 * time.Second
+	// maxSyncAge is the longest since a sync message for an offset to be fresh.
+	maxSyncAge = 5 * time.Second
+)
+
+// An observation is all that is looked at to judge the clock.
+type observation struct {
+	at        time.Time
+	asked     bool // there is a ptp4l to ask
+	ptp       ptp.State
+	err       error
+	kernelTAI time.Duration // CLOCK_TAI less UTC
+	media     int64         // the media clock, without any correction
+	// nic is the clock that ptp4l steers, read together with media, if that is a
+	// hardware clock that can be read.
+	nic int64
+}
+
+// A reference is what an SDP says of the clock.
+type reference struct {
+	grandmaster string
+	domain      int
+	locked      bool
+	traceable   bool
+}
+
+// A judge turns observations into a status and a reference.
+type judge struct {
+	config     ClockConfig
+	correction time.Duration // kept while ptp4l is away, or the clock would step
+	ingress    int64
+	lastSync   time.Time
+	lastLock   time.Time
+	reference  reference
+}
+
+func (j *judge) judge(o observation) ClockStatus {
+	s := ClockStatus{Source: cmp.Or(j.config.Device, "CLOCK_TAI"), Domain: j.config.Domain}
+	switch {
+	case !o.asked && j.lastSync.IsZero():
+		s.UnsetTAI = j.config.Device == "" && o.kernelTAI == 0
+	case !o.asked:
+		s.Problem = "ptp4l has stopped"
+	case o.err != nil:
+		s.Problem = o.err.Error()
+	default:
+		s.Grandmaster, s.Port, s.Offset, s.Traceable = o.ptp.Grandmaster, o.ptp.Port, o.ptp.Offset, o.ptp.Traceable
+		if o.ptp.Ingress != j.ingress || j.lastSync.IsZero() {
+			j.ingress, j.lastSync = o.ptp.Ingress, o.at
+		}
+		j.correct(o)
+		s.Problem = j.problem(o)
+		s.Locked = s.Problem == ""
+	}
+	if s.Correction = j.correction; s.Locked {
+		j.lastLock = o.at
+	}
+	held := j.reference.locked && o.at.Sub(j.lastLock) < holdover && (s.Grandmaster == "" || s.Grandmaster == j.reference.grandmaster)
+	if s.Locked || !held {
+		j.reference = reference{s.Grandmaster, s.Domain, s.Locked, s.Locked && s.Traceable}
+	}
+	return s
+}
+
+// correct finds what CLOCK_TAI lacks to be PTP time. linuxptp keeps the system
+// clock at PTP time less the UTC offset, but tells the kernel that offset only
+// under a traceable grandmaster. On an arbitrary timescale there is none.
+func (j *judge) correct(o observation) {
+	switch {
+	case j.config.Device != "" || o.ptp.Grandmaster == "":
+	case o.nic != 0 && offSecond(time.Duration(o.nic-o.media)) <= maxOffset:
+		j.correction = time.Duration(o.nic - o.media).Round(time.Second)
+	case o.ptp.TAI:
+		j.correction = o.ptp.UTCOffset - o.kernelTAI
+	default:
+		j.correction = -o.kernelTAI
+	}
+}
+
+// offSecond returns how far a time is from a whole number of seconds.
+func offSecond(d time.Duration) time.Duration { return (d - d.Round(time.Second)).Abs() }
+
+func (j *judge) problem(o observation) string {
+	media := o.media + int64(j.correction)
+	switch p := o.ptp; {
+	case p.Grandmaster == "":
+		return "there is no grandmaster; ptp4l's port is " + p.Port
+	case !p.Own && p.Port != "SLAVE":
+		return "ptp4l is not following the grandmaster; its port is " + p.Port
+	case !p.Own && o.at.Sub(j.lastSync) > maxSyncAge:
+		return "no sync message is arriving from the grandmaster"
+	case !p.Own && p.Offset.Abs() > maxOffset:
+		return "the offset from the grandmaster is over " + maxOffset.String()
+	case !p.Hardware && j.config.Device != "":
+		return "ptp4l uses software timestamps, so it does not steer " + j.config.Device
+	case o.nic != 0 && time.Duration(o.nic-media).Abs() > maxOffset,
+		p.Hardware && !p.Own && time.Duration(p.Ingress-media).Abs() > 2*maxSyncAge:
+		return fmt.Sprintf("the media clock does not follow that of %s; run phc2sys, or set ptp.clock to %[1]s", p.Interface)
+	}
+	return ""
+}

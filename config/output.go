@@ -1,0 +1,105 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"mxfgateway/aes67"
+	"mxfgateway/playout"
+)
+
+// An outputDraft is an output, and the keys that only go to make it.
+type outputDraft struct {
+	Output
+	secondary         Destination
+	interfaces        [2]string
+	sap, rtcp, filter bool
+}
+
+func (v value) output() (Output, error) {
+	o := outputDraft{Output: Output{Stream: aes67.DefaultConfig()}, sap: true, rtcp: true, filter: true}
+	err := v.fields(slices.Concat(
+		[]field{
+			bind("name", &o.Name, parsed(parseName)),
+			bind("to", &o.To, value.destination),
+			bind("layout", &o.Layout, value.layout),
+		},
+		routingFields(&o.Routing),
+		o.streamFields(),
+	)...)
+	switch {
+	case !v.has("to"):
+		return o.Output, errors.Join(err, v.child("to", nil).errorf("is missing"))
+	case o.To.Address.IsValid():
+		err = errors.Join(err, o.finishStream(v))
+		return o.Output, err
+	}
+	for _, f := range o.streamFields() {
+		if o.To != (Destination{}) && v.has(f.name) {
+			err = errors.Join(err, v.child(f.name, nil).errorf("applies only to aes67:// destinations"))
+		}
+	}
+	return o.Output, err
+}
+
+func (o *outputDraft) streamFields() []field {
+	profiles := map[string]aes67.Profile{}
+	for _, p := range aes67.Profiles() {
+		profiles[string(p)] = p
+	}
+	s := &o.Stream
+	return []field{
+		bind("profile", &s.Profile, oneOf(profiles)),
+		bind("packet_time", &s.PacketTime, parsed(aes67.ParsePacketTime)),
+		bind("encoding", &s.Format.Encoding, oneOf(map[string]playout.Encoding{"L24": playout.S24BE, "L16": playout.S16BE, "AM824": playout.AM824})),
+		bind("interface", &o.interfaces[0], value.text),
+		bind("secondary", &o.secondary, value.destination),
+		bind("secondary_interface", &o.interfaces[1], value.text),
+		bind("ttl", &s.TTL, between(0, 255)),
+		bind("dscp", &s.DSCP, between(0, 63)),
+		bind("sdp", &o.SDP, value.path),
+		bind("stream_name", &s.Name, parsed(parseName)),
+		bind("sap", &o.sap, value.boolean),
+		bind("rtcp", &o.rtcp, value.boolean),
+		bind("source_filter", &o.filter, value.boolean),
+		bind("dante_prefix", &s.DantePrefix, parsed(parseDantePrefix)),
+	}
+}
+
+func (o *outputDraft) finishStream(v value) error {
+	s := &o.Stream
+	s.NoSAP, s.NoRTCP, s.NoSourceFilter = !o.sap, !o.rtcp, !o.filter
+	s.Legs = []aes67.Leg{{Address: o.To.Address, Interface: o.interfaces[0]}}
+	switch {
+	case o.secondary.Address.IsValid():
+		s.Legs = append(s.Legs, aes67.Leg{Address: o.secondary.Address, Interface: o.interfaces[1]})
+	case o.secondary != Destination{}:
+		return v.child("secondary", nil).errorf("must be an aes67:// destination")
+	case o.interfaces[1] != "" && !v.has("secondary"):
+		return v.child("secondary_interface", nil).errorf("needs a secondary destination")
+	}
+	return nil
+}
+
+// parseDantePrefix takes a prefix as Dante Controller shows it: 239.70.
+func parseDantePrefix(s string) (netip.Prefix, error) {
+	if strings.Count(s, ".") == 1 {
+		s += ".0.0/16"
+	}
+	prefix, err := netip.ParsePrefix(s)
+	if err != nil || !prefix.Addr().IsMulticast() {
+		return prefix, fmt.Errorf("%q is not a multicast prefix such as 239.70", s)
+	}
+	return prefix, nil
+}
+
+func clockFields(c *aes67.ClockConfig, prefix string) []field {
+	return []field{
+		bind(prefix+"clock", &c.Device, value.text),
+		bind(prefix+"socket", &c.Socket, value.path),
+		bind(prefix+"domain", &c.Domain, between(0, 255)),
+	}
+}
