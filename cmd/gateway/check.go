@@ -27,10 +27,11 @@ Give the show's --layout and keys to have them tried too.`,
 	deep := cmd.Flags().Bool("deep", false, "read all the sound: peaks, silence, clipping, bursts and integrity")
 	flags, asJSON := addSettings(cmd, routingSettings, sourceSettings, keySettings), addJSON(cmd)
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
-		p, err := flags.player(args)
+		c, err := flags.config(args)
 		if err != nil {
 			return err
 		}
+		p := c.Players[0]
 		var frame atomic.Pointer[screen.Frame]
 		frame.Store(&screen.Frame{Title: args[0]})
 		stop := screen.New(os.Stderr).Animate(func() screen.Frame { return *frame.Load() })

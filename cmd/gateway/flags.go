@@ -43,12 +43,26 @@ var keySettings = []setting{
 
 var outputSettings = []setting{
 	{"to", "a `DESTINATION`: alsa:NAME, pulse:NAME, jack:, aes67://ADDRESS:PORT or NAME.wav"},
+	{"profile", "refuse what a `RECEIVER` cannot take: dante, st2110-30, st2110-30-a to -cx, or st2110-31"},
 	{"packet-time", "AES67 packet `TIME`: 125us, 250us, 333us, 1ms or 4ms (default 1ms)"},
-	{"encoding", "AES67 `ENCODING`: L24 or L16 (default L24)"},
+	{"encoding", "AES67 `ENCODING`: L24, L16 or AM824 (default L24)"},
 	{"interface", "the network interface for AES67, by `NAME` or address"},
+	{"secondary", "the `DESTINATION` of a second, identical leg (ST 2022-7)"},
+	{"secondary-interface", "the `NAME` or address of the second leg's interface"},
 	{"ttl", "the `HOPS` that multicast packets may travel (default 32)"},
 	{"dscp", "the DiffServ `CLASS` of AES67 packets (default 34)"},
 	{"sdp", "write the stream's SDP to a `FILE` before the first packet"},
+	{"stream-name", "the stream's `NAME`, from which its SSRC follows"},
+	{"sap", "announce multicast streams (default true)"},
+	{"rtcp", "send sender reports to the next port (default true)"},
+	{"source-filter", "name the sender in a multicast SDP (default true)"},
+	{"dante-prefix", "a Dante receiver's multicast `PREFIX` (default 239.69)"},
+}
+
+var clockSettings = []setting{
+	{"ptp-clock", "follow the hardware clock of an `INTERFACE` or /dev/ptpN, not CLOCK_TAI"},
+	{"ptp-socket", "ptp4l's management `SOCKET` (default: the usual places)"},
+	{"ptp-domain", "the PTP `DOMAIN` (default 0)"},
 }
 
 // settings collects the values of such flags.
@@ -79,21 +93,21 @@ func addSettings(cmd *cobra.Command, groups ...[]setting) *settings {
 	return s
 }
 
-// player returns the player that the flags describe.
-func (s *settings) player(sources []string) (config.Player, error) {
+// config returns the configuration, of one player, that the flags describe.
+func (s *settings) config(sources []string) (*config.Config, error) {
 	var layouts routing.Layouts
 	if s.configFile != "" {
 		c, err := config.Load(s.configFile)
 		if err != nil {
-			return config.Player{}, err
+			return nil, err
 		}
 		layouts = c.Layouts
 	}
-	p, err := config.FromFlags(sources, s.values, layouts)
+	c, err := config.FromFlags(sources, s.values, layouts)
 	if err != nil {
-		return p, usageError{err}
+		return nil, usageError{err}
 	}
-	return p, nil
+	return c, nil
 }
 
 func addJSON(cmd *cobra.Command) *bool { return cmd.Flags().Bool("json", false, "print JSON") }

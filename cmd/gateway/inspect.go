@@ -11,11 +11,11 @@ func inspectCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "inspect SOURCE", Short: "Show a source's tracks, labels, timecode and parts", Args: sources(false)}
 	flags, asJSON := addSettings(cmd, sourceSettings, keySettings), addJSON(cmd)
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
-		settings, err := flags.player(args)
+		c, err := flags.config(args)
 		if err != nil {
 			return err
 		}
-		p, err := programme.Open(args[0], settings.Options)
+		p, err := programme.Open(args[0], c.Players[0].Options)
 		if err != nil {
 			return err
 		}

@@ -59,7 +59,7 @@ Start with "gateway demo".`,
 		SilenceUsage:  true,
 	}
 	root.SetFlagErrorFunc(suggestFlag)
-	root.AddCommand(demoCommand(), inspectCommand(), routeCommand(), playCommand(), checkCommand(), devicesCommand(), serveCommand())
+	root.AddCommand(demoCommand(), inspectCommand(), routeCommand(), playCommand(), checkCommand(), devicesCommand(), monitorCommand(), serveCommand())
 	return root
 }
 

@@ -111,11 +111,9 @@ func capture(t *testing.T, host *rig.Host, device, filter string, args ...string
 }
 
 func TestMulticastLeavesByTheNamedInterfaceWithItsTTLAndDSCP(t *testing.T) {
-	sender, receiver := rig.NewHost(t), rig.NewHost(t)
-	sender.Cable(t, receiver, 0)
-	sender.Cable(t, receiver, 1)
+	sender, receiver := plant(t)
 	workIn(t, 5)
-	tshark := capture(t, receiver, "eth1", "udp", "-c", "200", "-e", "ip.src", "-e", "ip.dst", "-e", "ip.ttl", "-e", "ip.dsfield.dscp", "-e", "rtp.p_type", "-e", "udp.length")
+	tshark := capture(t, receiver, "eth1", "udp port 5004", "-c", "200", "-e", "ip.src", "-e", "ip.dst", "-e", "ip.ttl", "-e", "ip.dsfield.dscp", "-e", "rtp.p_type", "-e", "udp.length")
 	p := sender.Start(t, gateway, strings.Fields("play in.mxf --to aes67://239.69.0.1 --interface eth1 --ttl 7 --dscp 46 --sdp out.sdp")...)
 	if p.Wait() != 0 || tshark.Wait() != 0 || tshark.Stdout.String() != strings.Repeat("10.67.1.1\t239.69.0.1\t7\t46\t96\t884\n", 200) {
 		t.Errorf("tshark saw:\n%.500s", tshark.Stdout.String())

@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"mxfgateway/aes67"
 	"mxfgateway/internal/deck"
 	"mxfgateway/internal/programme"
 	"mxfgateway/internal/report"
@@ -30,15 +31,16 @@ either once for all or once for each, in the same order.`,
   gateway play feature.mxf --to room.wav --layout 5.1 --to headsets.wav --layout hi-vi`,
 		Args: sources(true),
 	}
-	flags := addSettings(cmd, outputSettings[:1], routingSettings, sourceSettings, keySettings, outputSettings[1:])
+	flags := addSettings(cmd, outputSettings[:1], routingSettings, sourceSettings, keySettings, outputSettings[1:], clockSettings)
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
 		if len(flags.values["to"]) == 0 {
 			return usageError{errors.New(`name a destination with --to; "gateway devices" lists them`)}
 		}
-		p, err := flags.player(args)
+		c, err := flags.config(args)
 		if err != nil {
 			return err
 		}
+		p := c.Players[0]
 		d, err := deck.LoadAll(p)
 		if err != nil {
 			return err
@@ -46,13 +48,14 @@ either once for all or once for each, in the same order.`,
 		for _, e := range d.Entries {
 			warn(e.Warnings...)
 		}
-		return play(cmd.Context(), d, cmd.OutOrStdout())
+		return play(cmd.Context(), d, c.PTP, cmd.OutOrStdout())
 	})
 	return cmd
 }
 
-func play(ctx context.Context, d *deck.Deck, out io.Writer) error {
-	var network deck.Network
+func play(ctx context.Context, d *deck.Deck, clock aes67.ClockConfig, out io.Writer) error {
+	display := screen.New(os.Stderr)
+	network := deck.Network{Clock: clock, OnClock: func(s aes67.ClockStatus) { display.Print(report.NewClock(s).String()) }}
 	defer network.Close()
 	outputs, err := d.Open(&network)
 	if err != nil {
@@ -61,7 +64,7 @@ func play(ctx context.Context, d *deck.Deck, out io.Writer) error {
 	defer outputs.Close()
 	warn(outputs.Warnings...)
 
-	display, timeline := screen.New(os.Stderr), playout.NewSequence(d.Clips()...)
+	timeline := playout.NewSequence(d.Clips()...)
 	player, err := playout.NewPlayer(playout.Config{
 		Timeline: timeline, Outputs: outputs.List, Meters: display.IsTerminal(),
 		OnAlarm: func(a playout.Alarm) {

@@ -23,10 +23,11 @@ r123-4b and r123-16c.`,
 	flags, asJSON := addSettings(cmd, routingSettings, sourceSettings, keySettings), addJSON(cmd)
 	sdi := cmd.Flags().Bool("sdi", false, "show each output's SDI group and pair")
 	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
-		p, err := flags.player(args)
+		c, err := flags.config(args)
 		if err != nil {
 			return err
 		}
+		p := c.Players[0]
 		d, err := deck.LoadAll(p)
 		if err != nil {
 			return err

@@ -21,8 +21,9 @@ type mxf = mxfwriter.File
 
 func check(t *testing.T, source string, deep bool, flags map[string][]string) *Result {
 	t.Helper()
-	p, err := config.FromFlags([]string{source}, flags, nil)
+	c, err := config.FromFlags([]string{source}, flags, nil)
 	rig.Check(t, err)
+	p := c.Players[0]
 	r, err := Check(t.Context(), Options{Item: p.Playlist[0], Outputs: p.Outputs, Deep: deep})
 	rig.Check(t, err)
 	return r

@@ -2,6 +2,7 @@ package deck
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -16,17 +17,22 @@ import (
 	"mxfgateway/internal/text"
 	"mxfgateway/internal/wav"
 	"mxfgateway/playout"
+	"mxfgateway/routing"
 )
 
 // A Network is the one pacer that all decks share. It starts when first needed.
 type Network struct {
+	Clock   aes67.ClockConfig
+	OnClock func(aes67.ClockStatus)
+
 	once  sync.Once
 	pacer *aes67.Pacer
+	err   error
 }
 
-func (n *Network) get() *aes67.Pacer {
-	n.once.Do(func() { n.pacer = aes67.NewPacer() })
-	return n.pacer
+func (n *Network) get() (*aes67.Pacer, error) {
+	n.once.Do(func() { n.pacer, n.err = aes67.NewPacer(n.Clock, n.OnClock) })
+	return n.pacer, n.err
 }
 
 // Close stops the pacer.
@@ -41,7 +47,7 @@ func (n *Network) Close() error {
 func (d *Deck) format(output int) playout.Format {
 	f := playout.Format{Rate: d.Rate, Channels: d.widths[output], Encoding: playout.S24LE}
 	if o := d.Outputs[output]; o.To.Address.IsValid() {
-		f.Encoding = o.Stream.Format.Encoding
+		f.Encoding = cmp.Or(o.Stream.Format.Encoding, playout.S24BE)
 	}
 	return f
 }
@@ -49,17 +55,22 @@ func (d *Deck) format(output int) playout.Format {
 func (d *Deck) stream(output int) aes67.Config {
 	o := d.Outputs[output]
 	c := o.Stream
-	c.Name, c.Format = strings.TrimSpace(d.Name+" "+o.Name), d.format(output)
-	// The SDP outlives each item, so it claims only an order that all share.
-	var orders []string
-	for _, clip := range d.Clips() {
-		orders = append(orders, aes67.ChannelOrder(clip.Maps[output]))
+	c.Name, c.Format.Rate, c.Format.Channels = cmp.Or(c.Name, strings.TrimSpace(d.Name+" "+o.Name)), d.Rate, d.widths[output]
+	// The SDP outlives each item, so it says only what is true of them all.
+	describe := func(m *routing.Map) {
+		c.ChannelOrder, c.ChannelNames = aes67.ChannelOrder(m), aes67.ChannelNames(m)
 	}
-	switch orders = slices.Compact(orders); {
-	case len(orders) == 1:
-		c.ChannelOrder = orders[0]
-	case o.Layout.Width() > 0:
-		c.ChannelOrder = aes67.ChannelOrder(o.Layout.Empty())
+	for i, clip := range d.Clips() {
+		order, names := c.ChannelOrder, c.ChannelNames
+		if describe(clip.Maps[output]); i > 0 && (order != c.ChannelOrder || !slices.Equal(names, c.ChannelNames)) {
+			c.ChannelNames = nil
+			break
+		}
+	}
+	if len(c.ChannelNames) != c.Format.Channels {
+		if c.ChannelOrder, c.ChannelNames = "", nil; o.Layout.Width() > 0 {
+			describe(o.Layout.Empty())
+		}
 	}
 	return c
 }
@@ -134,19 +145,38 @@ func (all *Outputs) open(d *Deck, output int, network *Network) error {
 			all.warn(fmt.Errorf("%s keeps the top %d of %d bits", o.Name, opened.Format.Encoding.Bits(), d.bits))
 		}
 	default:
-		stream, err := network.get().Open(d.stream(output))
+		stream, err := all.openStream(d.stream(output), o.SDP, network)
 		if err != nil {
 			return err
 		}
-		opened.Live, all.closers = stream, append(all.closers, stream)
-		if all.warn(network.get().Priority()); o.SDP != "" {
-			if err := atomicfile.Write(o.SDP, stream.SDP()); err != nil {
-				return fmt.Errorf("%s: %w", o.SDP, err)
-			}
-		}
+		opened.Live, opened.Format = stream, stream.Format()
 	}
 	all.List = append(all.List, opened)
 	return nil
+}
+
+func (all *Outputs) openStream(c aes67.Config, sdp string, network *Network) (*aes67.Stream, error) {
+	pacer, err := network.get()
+	if err != nil {
+		return nil, err
+	}
+	if sdp != "" {
+		c.OnSDP = func(description []byte) { _ = atomicfile.Write(sdp, description) }
+	}
+	stream, err := pacer.Open(c)
+	if err != nil {
+		return nil, err
+	}
+	all.closers = append(all.closers, stream)
+	if all.warn(pacer.Priority()); pacer.Clock().UnsetTAI && !c.Legs[0].Address.Addr().IsLoopback() {
+		all.warn(errors.New("there is no ptp4l, and the kernel's TAI offset is not set: timestamps are 37 s behind PTP time"))
+	}
+	if sdp != "" {
+		if err := atomicfile.Write(sdp, stream.SDP()); err != nil {
+			return nil, fmt.Errorf("%s: %w", sdp, err)
+		}
+	}
+	return stream, nil
 }
 
 func (all *Outputs) warn(err error) {

@@ -65,7 +65,7 @@ func Run(ctx context.Context, out io.Writer, warn func(string)) error {
 	if err := os.WriteFile(path, File(), 0o600); err != nil {
 		return err
 	}
-	flags := map[string][]string{}
+	flags := map[string][]string{"rtcp": {"false"}} // the next port may be anyone's
 	var receivers []*receiver
 	for _, s := range streams {
 		r, err := listen(len(s.channels))
@@ -80,7 +80,7 @@ func Run(ctx context.Context, out io.Writer, warn func(string)) error {
 	if err != nil {
 		return err
 	}
-	d, err := deck.LoadAll(settings)
+	d, err := deck.LoadAll(settings.Players[0])
 	if err != nil {
 		return err
 	}

@@ -28,9 +28,9 @@ func render(t *testing.T, source string, settings ...string) (sound rig.Sound, w
 		name, value, _ := strings.Cut(s, "=")
 		flags[name] = append(flags[name], value)
 	}
-	p, err := config.FromFlags([]string{source}, flags, nil)
+	c, err := config.FromFlags([]string{source}, flags, nil)
 	rig.Check(t, err)
-	d, err := deck.LoadAll(p)
+	d, err := deck.LoadAll(c.Players[0])
 	if err != nil {
 		return sound, "", err
 	}

@@ -33,11 +33,7 @@ func (r Check) print(p *page) {
 			p.row()
 			p.row("CHANNEL", "PEAK dBFS", "LONGEST SILENCE", "CLIPS", "BURSTS", "LABEL")
 		}
-		peak := "silent"
-		if c.Peak != nil {
-			peak = fmt.Sprintf("%.1f", *c.Peak)
-		}
-		p.row(fmt.Sprintf("%7d", c.Channel), fmt.Sprintf("%9s", peak), fmt.Sprintf("%13.3f s", c.LongestSilence), fmt.Sprint(c.Clips), fmt.Sprint(c.Bursts), c.Meaning)
+		p.row(fmt.Sprintf("%7d", c.Channel), peak(c.Peak), fmt.Sprintf("%13.3f s", c.LongestSilence), fmt.Sprint(c.Clips), fmt.Sprint(c.Bursts), c.Meaning)
 	}
 	if len(r.Findings)+len(r.Channels) > 0 {
 		p.row()

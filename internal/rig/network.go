@@ -17,10 +17,10 @@ type Socket struct {
 	conn    *net.UDPConn
 }
 
-// Listen opens a socket on a free port.
+// Listen opens a socket on a free port, with the next left for RTCP.
 func Listen(tb testing.TB) *Socket {
 	tb.Helper()
-	conn, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)})
+	conn, err := net.ListenUDP("udp4", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1), Port: Port()})
 	Check(tb, err)
 	tb.Cleanup(func() { _ = conn.Close() })
 	Check(tb, conn.SetReadBuffer(8<<20))

@@ -11,8 +11,8 @@ import (
 	"testing"
 )
 
-// shortDir returns a folder whose path is short enough for a Unix socket.
-func shortDir(tb testing.TB) string {
+// ShortDir returns a folder whose path is short enough for a Unix socket.
+func ShortDir(tb testing.TB) string {
 	tb.Helper()
 	dir, err := os.MkdirTemp("", "rig") //nolint:usetesting // TempDir puts the test's name in the path
 	Check(tb, err)
@@ -37,7 +37,7 @@ type Pulse struct {
 func StartPulse(tb testing.TB, sink string) *Pulse {
 	tb.Helper()
 	Need(tb, "pactl", "parec")
-	dir := shortDir(tb)
+	dir := ShortDir(tb)
 	for _, name := range []string{"PULSE_RUNTIME_PATH", "PULSE_STATE_PATH"} {
 		tb.Setenv(name, dir)
 	}

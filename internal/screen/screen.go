@@ -29,9 +29,11 @@ func (s *Screen) IsTerminal() bool {
 	return term.IsTerminal(int(s.file.Fd())) && os.Getenv("TERM") != "dumb"
 }
 
-// Print writes a line that stays, above the frame.
+// Print writes a line that stays, above the frame, unless it is empty.
 func (s *Screen) Print(line string) {
-	s.replace([]string{text.Clean(line)}, false)
+	if line != "" {
+		s.replace([]string{text.Clean(line)}, false)
+	}
 }
 
 // Animate draws frames ten times a second, until stop is called and wipes them.

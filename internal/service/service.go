@@ -44,7 +44,7 @@ func Run(ctx context.Context, c *config.Config, log *slog.Logger) (err error) {
 	if len(c.Players) == 0 {
 		return errors.New("players: the configuration has none")
 	}
-	var network deck.Network
+	network := deck.Network{Clock: c.PTP}
 	defer network.Close()
 	var runs []func()
 	for _, p := range c.Players {

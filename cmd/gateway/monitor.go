@@ -1,0 +1,113 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"mxfgateway/aes67"
+	"mxfgateway/internal/monitor"
+	"mxfgateway/internal/report"
+	"mxfgateway/internal/screen"
+	"mxfgateway/internal/wav"
+)
+
+type monitorFlags struct {
+	duration   time.Duration
+	record     string
+	interfaces []string
+}
+
+func monitorCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "monitor SDP...",
+		Short: "Receive a stream: meters, loss, timing and recording",
+		Long: `Monitor receives the stream that an SDP file describes, until it is interrupted,
+and then reports. Two legs are merged as ST 2022-7 asks, whether they are in one
+file or in two. The exit status is 1 unless the merged stream was whole.`,
+		Example: "  gateway monitor room.sdp --duration 1m --record room.wav",
+		Args:    cobra.MinimumNArgs(1),
+	}
+	var f monitorFlags
+	cmd.Flags().DurationVar(&f.duration, "duration", 0, "stop after a `TIME` such as 30s")
+	cmd.Flags().StringVar(&f.record, "record", "", "write the sound to a WAV `FILE`")
+	cmd.Flags().StringArrayVar(&f.interfaces, "interface", nil, "the `NAME` of the interface for multicast: once, or once for each leg")
+	flags, asJSON := addSettings(cmd, clockSettings), addJSON(cmd)
+	cmd.RunE = action(func(cmd *cobra.Command, args []string) error {
+		c, err := flags.config(nil)
+		if err != nil {
+			return err
+		}
+		if f.record != "" && !strings.HasSuffix(strings.ToLower(f.record), ".wav") {
+			return usageError{errors.New("--record needs a name that ends in .wav")}
+		}
+		r, err := f.run(cmd.Context(), args, c.PTP)
+		if err == nil {
+			err = report.Write(cmd.OutOrStdout(), report.Stream{Report: r}, *asJSON)
+		}
+		if err != nil {
+			return err
+		}
+		return r.Err()
+	})
+	return cmd
+}
+
+func (f monitorFlags) run(ctx context.Context, paths []string, clock aes67.ClockConfig) (r monitor.Report, err error) {
+	session, err := monitor.ReadSDP(paths...)
+	if err != nil {
+		return r, err
+	}
+	for i := 0; len(f.interfaces) > 0 && i < len(session.Legs); i++ {
+		session.Legs[i].Interface = f.interfaces[i%len(f.interfaces)]
+	}
+	_, lead, err := aes67.ReadClock(clock)
+	if err != nil {
+		return r, err
+	}
+	var file *wav.File
+	var record io.Writer
+	if f.record != "" {
+		if file, err = wav.Create(f.record, session.Rate, session.Channels); err != nil {
+			return r, fmt.Errorf("%s: %w", f.record, err)
+		}
+		defer file.Close()
+		record = file
+	}
+	m, err := monitor.Listen(session, lead, record)
+	if err != nil {
+		return r, err
+	}
+	if f.duration > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, f.duration)
+		defer cancel()
+	}
+	display := screen.New(os.Stderr)
+	display.Print("Listening to " + session.Name)
+	stop := display.Animate(func() screen.Frame { return monitorFrame(m.Report()) })
+	err = m.Run(ctx)
+	stop()
+	if r = m.Report(); err == nil && file != nil && r.Frames > 0 {
+		err = file.Commit()
+	}
+	return r, err
+}
+
+func monitorFrame(r monitor.Report) screen.Frame {
+	frame := screen.Frame{Title: report.Stream{Report: r}.Summary()}
+	for _, l := range r.Legs {
+		frame.Panels = append(frame.Panels, screen.Panel{Title: report.LegSummary(l)})
+	}
+	last := &frame.Panels[len(frame.Panels)-1]
+	for _, c := range r.Channels {
+		last.Meters = append(last.Meters, screen.Meter{Name: c.Name, Peak: c.Recent})
+	}
+	return frame
+}

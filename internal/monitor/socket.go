@@ -1,0 +1,84 @@
+package monitor
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"time"
+
+	"golang.org/x/net/ipv4"
+)
+
+// A socket receives one leg.
+type socket struct {
+	Leg
+	conn            *net.UDPConn
+	buffer, control []byte
+}
+
+func listen(l Leg) (*socket, error) {
+	conn, err := net.ListenUDP("udp4", net.UDPAddrFromAddrPort(l.Address))
+	if err != nil {
+		return nil, fmt.Errorf("cannot receive at %s: %w", l.Address, errors.Unwrap(errors.Unwrap(err)))
+	}
+	if err = tune(conn); err == nil && l.Address.Addr().IsMulticast() {
+		err = join(ipv4.NewPacketConn(conn), l)
+	}
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("cannot receive at %s: %w", l.Address, err), conn.Close())
+	}
+	return &socket{Leg: l, conn: conn, buffer: make([]byte, 1<<16), control: make([]byte, 256)}, nil
+}
+
+func join(conn *ipv4.PacketConn, l Leg) error {
+	device, err := interfaceOf(l)
+	if err != nil {
+		return err
+	}
+	// The socket also gets other groups on its port, which next must tell apart.
+	_ = conn.SetControlMessage(ipv4.FlagDst, true) // not every system can
+	group := &net.UDPAddr{IP: l.Address.Addr().AsSlice()}
+	if !l.Source.IsValid() || conn.JoinSourceSpecificGroup(device, group, &net.UDPAddr{IP: l.Source.AsSlice()}) != nil {
+		if err := conn.JoinGroup(device, group); err != nil {
+			return fmt.Errorf("%w; name an interface", errors.Unwrap(err))
+		}
+	}
+	return nil
+}
+
+// interfaceOf returns the interface that is named, or else that on the
+// source's network, or else nil, for the routing table to decide.
+func interfaceOf(l Leg) (*net.Interface, error) {
+	interfaces, err := net.Interfaces()
+	for _, i := range interfaces {
+		addresses, _ := i.Addrs()
+		for _, a := range addresses {
+			prefix, _ := netip.ParsePrefix(a.String())
+			if l.Interface == i.Name || l.Interface == prefix.Addr().String() || l.Interface == "" && prefix.Contains(l.Source) {
+				return &i, nil
+			}
+		}
+	}
+	if err == nil && l.Interface != "" {
+		err = fmt.Errorf("there is no interface %q", l.Interface)
+	}
+	return nil, err
+}
+
+// next returns the leg's next datagram, which is valid until the next call.
+func (s *socket) next() ([]byte, time.Time, error) {
+	for {
+		n, controlSize, _, from, err := s.conn.ReadMsgUDPAddrPort(s.buffer, s.control)
+		if err != nil {
+			return nil, time.Time{}, err
+		}
+		var header ipv4.ControlMessage
+		_ = header.Parse(s.control[:controlSize]) // without it the packet is taken on trust
+		if (header.Dst == nil || header.Dst.Equal(s.Address.Addr().AsSlice())) && (!s.Source.IsValid() || from.Addr().Unmap() == s.Source) {
+			return s.buffer[:n], arrival(s.control[:controlSize]), nil
+		}
+	}
+}
+
+const receiveBuffer = 16 << 20
