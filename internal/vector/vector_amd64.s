@@ -1,0 +1,61 @@
+#include "go_asm.h"
+#include "textflag.h"
+
+// A frame's last store spills into the next frame, which is stored after it.
+TEXT ·shuffle(SB), NOSPLIT, $0-56
+	MOVQ dst+0(FP), DI
+	MOVQ src+8(FP), SI
+	MOVQ dstSize+16(FP), R8
+	MOVQ srcSize+24(FP), R9
+	MOVQ frames+32(FP), CX
+	MOVQ steps+40(FP), R10
+	MOVQ count+48(FP), R11
+
+frame:
+	MOVQ R10, BX
+	MOVQ R11, DX
+	PXOR X0, X0
+
+step:
+	MOVQ   step_src(BX), AX
+	MOVOU  (SI)(AX*1), X1
+	MOVOU  step_pick(BX), X2
+	MOVOU  step_keep(BX), X3
+	PSHUFB X2, X1
+	PAND   X3, X0
+	POR    X1, X0
+	MOVQ   step_dst(BX), AX
+	MOVOU  X0, (DI)(AX*1)
+	ADDQ   $step__size, BX
+	DECQ   DX
+	JNZ    step
+
+	ADDQ R8, DI
+	ADDQ R9, SI
+	DECQ CX
+	JNZ  frame
+	RET
+
+TEXT ·extremes(SB), NOSPLIT, $0-48
+	MOVQ  src+0(FP), SI
+	MOVQ  size+8(FP), DX
+	MOVQ  frames+16(FP), CX
+	MOVQ  pick+24(FP), AX
+	MOVOU (AX), X3
+	PXOR  X0, X0
+	PXOR  X1, X1
+
+frame:
+	MOVOU  (SI), X2
+	PSHUFB X3, X2
+	PMINSW X2, X0
+	PMAXSW X2, X1
+	ADDQ   DX, SI
+	DECQ   CX
+	JNZ    frame
+
+	MOVQ  low+32(FP), AX
+	MOVOU X0, (AX)
+	MOVQ  high+40(FP), AX
+	MOVOU X1, (AX)
+	RET
