@@ -5,10 +5,13 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
+	"slices"
 	"time"
 
 	"mxfgateway/internal/pcm"
 	"mxfgateway/internal/text"
+	"mxfgateway/routing"
 )
 
 // blockFrames is how much is read and routed at a time.
@@ -18,7 +21,8 @@ const blockFrames = 2048
 // of a player that touches files, and so the only one that can stall.
 type feeder struct {
 	*Player
-	block []byte
+	block, scratch []byte
+	delay          int64 // the longest that any lane has
 
 	clip    *Clip // the one that is open
 	source  Source
@@ -31,14 +35,19 @@ type feeder struct {
 // rings are first full.
 func (f *feeder) run(ctx context.Context, primed func()) error {
 	defer f.closeClip()
-	pause := time.NewTicker(f.config.ReadAhead / 10)
+	pause := time.NewTicker(f.config.ReadAhead / 8)
 	defer pause.Stop()
+	if f.live {
+		f.trim(f.config.Timeline.At(0))
+		f.fed.Store(-f.delay)
+	}
 	for ended := false; ctx.Err() == nil; {
+		f.retract()
 		first, last := f.played()
 		if err := f.record(min(last, f.fed.Load())); err != nil {
 			return err
 		}
-		switch at := max(f.fed.Load(), first); {
+		switch at := max(f.fed.Load(), first-f.delay); {
 		case ended && last >= f.fed.Load():
 			return nil
 		case !ended && at+blockFrames <= last+f.readAhead:
@@ -52,15 +61,40 @@ func (f *feeder) run(ctx context.Context, primed func()) error {
 		select {
 		case <-ctx.Done():
 		case <-pause.C:
+		case <-f.wake:
 		}
 	}
 	return ctx.Err()
 }
 
+// retract takes back what the timeline no longer says.
+func (f *feeder) retract() {
+	from := f.revised.Swap(math.MaxInt64)
+	if from >= f.fed.Load() || !f.live {
+		return
+	}
+	f.trim(f.config.Timeline.At(from))
+	for _, l := range f.lanes {
+		l.retract(from + l.delay)
+	}
+	f.losses.retract(from)
+	if f.fed.Store(from); f.sourceMeter != nil {
+		f.sourceMeter.retract(from)
+	}
+}
+
+func (f *feeder) trim(span Span) {
+	f.delay = 0
+	for i, l := range f.lanes {
+		l.delay = span.trim(i).Delay
+		f.delay = max(f.delay, l.delay)
+	}
+}
+
 func (f *feeder) record(until int64) error {
 	for _, l := range f.lanes {
 		if l.File != nil {
-			if err := l.record(until); err != nil {
+			if err := l.record(until, &f.scratch); err != nil {
 				return err
 			}
 		}
@@ -75,8 +109,9 @@ func (f *feeder) feed(at int64) (ended bool, err error) {
 		f.finish()
 		return true, nil
 	}
+	f.losses.add(f.fed.Load(), at)
 	// Blocks end on multiples of blockFrames, as the meters count them.
-	n := min(span.Frames, blockFrames-at%blockFrames)
+	n := min(span.Frames, blockFrames-at&(blockFrames-1))
 	block := interval{span.Offset, span.Offset + n}
 	src, err := f.read(span.Clip, block, at)
 	if err != nil {
@@ -89,14 +124,29 @@ func (f *feeder) feed(at int64) (ended bool, err error) {
 	}
 	if f.failing {
 		f.unread.Add(n)
+		f.losses.add(at, at+n)
+	} else if src != nil && f.sourceMeter != nil {
+		f.sourceMeter.measure(src, Format{Channels: f.source.Channels(), Encoding: littleEndian[f.source.Width()]}, at)
 	}
-	for _, l := range f.lanes {
-		if err := l.deliver(f.render(l, src, block), at); err != nil {
+	f.trim(span)
+	for i, l := range f.lanes {
+		t := span.trim(i)
+		expected := span.Clip != nil && t.Level != Level{} && i < len(span.Clip.Maps) && hasSound(span.Clip.Maps[i])
+		if err := l.deliver(f.render(l, src, block, t), at, expected); err != nil {
 			return false, err
 		}
 	}
+	if f.live && f.Frame() > 0 {
+		f.losses.add(at, min(at+n, f.Frame()-f.lanes[f.master].delay))
+	}
 	f.fed.Store(at + n)
 	return false, nil
+}
+
+var littleEndian = [...]Encoding{2: S16LE, 3: S24LE, 4: S32LE}
+
+func hasSound(m *routing.Map) bool {
+	return slices.ContainsFunc(m.Outputs, func(o routing.Output) bool { return len(o.Feeds) > 0 && !o.Data })
 }
 
 // finish marks the end of the timeline, which an under-run may have overshot.
@@ -108,18 +158,18 @@ func (f *feeder) finish() {
 	f.fed.Store(end)
 	for _, l := range f.lanes {
 		if l.ring != nil {
-			l.ring.End(end)
+			l.ring.End(end + l.delay)
 		}
 	}
 }
 
-func (f *feeder) render(l *lane, src []byte, block interval) []byte {
-	var frames []byte
-	var muted []int
-	if src == nil {
-		frames = l.silence(int(block.end - block.first))
+func (f *feeder) render(l *lane, src []byte, block interval, t Trim) []byte {
+	f.scratch = grow(f.scratch, int(block.end-block.first)*l.Format.FrameSize())
+	frames, muted := f.scratch, []int(nil)
+	if src == nil || t.Level == (Level{}) {
+		clear(frames)
 	} else {
-		frames, muted = l.render(src, block, f.guard)
+		frames, muted = l.render(frames, src, block, t, f.guard)
 	}
 	message := ""
 	if len(muted) > 0 {
@@ -135,7 +185,10 @@ func (f *feeder) render(l *lane, src []byte, block interval) []byte {
 func (f *feeder) read(clip *Clip, block interval, at int64) ([]byte, error) {
 	if clip != f.clip {
 		f.closeClip()
-		f.clip, f.guard, f.retryAt = clip, nil, 0
+		f.clip, f.guard, f.retryAt = clip, nil, math.MinInt64
+	}
+	if clip == nil {
+		f.alarms.set(ReadFailure, "", "")
 	}
 	if clip == nil || at < f.retryAt {
 		return nil, nil
@@ -163,8 +216,8 @@ func (f *feeder) readBlock(block interval) ([]byte, error) {
 	}
 	frames := int(block.end - block.first)
 	size := frames * f.source.Channels() * f.source.Width()
-	f.block = pcm.Grow(f.block, size+slack)
-	src := f.block[:size]
+	f.block = grow(f.block, size)
+	src := f.block
 	if n, err := f.source.ReadFrames(src, block.first); n < frames {
 		return nil, cmp.Or(err, io.ErrUnexpectedEOF)
 	}

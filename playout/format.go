@@ -1,5 +1,7 @@
 package playout
 
+import "time"
+
 // An Encoding is the way an output wants its samples.
 type Encoding int
 
@@ -45,6 +47,17 @@ func (e Encoding) prefix() int {
 	}
 	return 0
 }
+
+// place returns where a sample's nth byte lies, from the most significant on.
+func (e Encoding) place(n int) int {
+	if encodings[e].bigEndian {
+		return e.prefix() + n
+	}
+	return e.Width() - 1 - n
+}
+
+// framesIn returns the whole frames in a time.
+func framesIn(d time.Duration, rate int) int64 { return int64(d.Seconds() * float64(rate)) }
 
 // A Format describes an output's interleaved frames.
 type Format struct {

@@ -3,37 +3,31 @@ package playout
 import (
 	"fmt"
 	"sync/atomic"
-
-	"mxfgateway/internal/pcm"
 )
 
 // A lane is the path to one output.
 type lane struct {
 	Output
-	ring    *Ring // nil for a file that waits for no live output
-	clipped atomic.Int64
-	dropped atomic.Int64 // blocks for which the ring had no room
-	meter   *meter       // nil unless meters are on
+	ring     *Ring     // nil for a file that waits for no live output
+	follower *follower // nil unless the output follows another's clock
+	meter    *meter    // nil unless meters are on
+	clipped  atomic.Int64
+	dropped  atomic.Int64 // blocks for which the ring had no room
+	quiet    atomic.Int64 // frames of silence where the map has sound
 
 	// The feeder's own.
-	mapper *mapper
-	block  []byte
+	mapper  *mapper
+	delay   int64
+	written int64 // the place in the output after the last frame that it was given
 }
 
-func (l *lane) scratch(frames int) []byte {
-	size := frames * l.Format.FrameSize()
-	l.block = pcm.Grow(l.block, size+slack)
-	return l.block[:size]
-}
-
-// render returns the lane's frames for a block of the open clip, and the
-// outputs, counted from 1, that the guard muted.
-func (l *lane) render(src []byte, block interval, g *guard) (frames []byte, muted []int) {
-	if l.mapper.identity && g == nil {
+// render fills a block with the lane's frames for some of the open clip. It
+// returns them, and the outputs, counted from 1, that the guard muted.
+func (l *lane) render(frames, src []byte, block interval, t Trim, g *guard) (_ []byte, muted []int) {
+	if l.mapper.identity && g == nil && t.Level == Unity && t.Outgoing == nil {
 		return src, nil
 	}
-	frames = l.scratch(int(block.end - block.first))
-	l.clipped.Add(l.mapper.apply(frames, src))
+	l.clipped.Add(l.mapper.apply(frames, src, t))
 	if g == nil {
 		return frames, nil
 	}
@@ -50,32 +44,46 @@ func (l *lane) render(src []byte, block interval, g *guard) (frames []byte, mute
 	return frames, muted
 }
 
-func (l *lane) silence(frames int) []byte {
-	block := l.scratch(frames)
-	clear(block)
-	return block
-}
-
-// deliver passes on the frames for a place on the timeline.
-func (l *lane) deliver(frames []byte, at int64) error {
+// deliver passes on the frames for a place on the timeline. expected says
+// that they should hold sound.
+func (l *lane) deliver(frames []byte, at int64, expected bool) error {
+	size := int64(l.Format.FrameSize())
+	n, at := int64(len(frames))/size, at+l.delay
 	if l.meter != nil {
-		l.meter.measure(frames, at)
+		if sound := l.meter.measure(frames, l.Format, at); sound || !expected {
+			l.quiet.Store(0)
+		} else {
+			l.quiet.Add(n)
+		}
 	}
 	if l.ring == nil {
 		return l.write(frames)
 	}
-	if !l.ring.Write(frames, at) {
+	// After the delay has shrunk, the output already has frames for these places.
+	had := max(0, l.written-at)
+	if had >= n {
+		return nil
+	}
+	if l.written = at + n; !l.ring.Write(frames[had*size:], at+had) {
 		l.dropped.Add(1)
 	}
 	return nil
 }
 
-// record writes a file's frames up to a place on the timeline.
-func (l *lane) record(until int64) error {
+// retract takes back the frames from a place in the output on.
+func (l *lane) retract(at int64) {
+	l.written = min(l.written, at)
+	if l.ring.retract(at); l.meter != nil {
+		l.meter.retract(at)
+	}
+}
+
+// record writes a file's frames up to a place, through a block of scratch.
+func (l *lane) record(until int64, scratch *[]byte) error {
 	for l.ring != nil && l.ring.Played() < until {
-		frames := l.scratch(int(min(blockFrames, until-l.ring.Played())))
-		l.ring.Read(frames)
-		if err := l.write(frames); err != nil {
+		*scratch = grow(*scratch, int(min(blockFrames, until-l.ring.Played()))*l.Format.FrameSize())
+		l.ring.Read(*scratch)
+		if err := l.write(*scratch); err != nil {
 			return err
 		}
 	}

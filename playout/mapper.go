@@ -4,62 +4,70 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
-	"math/bits"
 	"slices"
 
 	"mxfgateway/internal/pcm"
+	"mxfgateway/internal/vector"
 	"mxfgateway/routing"
 )
 
-// slack is the spare capacity that blocks have, so that a sample of any width
-// can be loaded and stored as a whole word.
-const slack = 16
+// grow returns a block of some size, with the spare capacity that vectors need.
+func grow(block []byte, size int) []byte { return pcm.Grow(block, size+vector.Slack)[:size] }
 
 // A mapper turns a source's frames into an output's.
 type mapper struct {
 	in       pcm.Shape
 	out      Format
 	outputs  []routing.Output
-	taps     []tap // one for each channel of the output
-	identity bool  // the source's frames serve as they are
-}
-
-// A tap is where an exact output finds its sample. Others have a zero mask.
-type tap struct {
-	offset int
-	mask   uint32
-	flag   uint32 // the first byte of an AM824 word
+	shuffle  *vector.Shuffle // routes, resizes and byte-swaps the exact outputs
+	identity bool            // the source's frames serve as they are
 }
 
 func newMapper(m *routing.Map, in pcm.Shape, out Format) (*mapper, error) {
 	if len(m.Outputs) > out.Channels {
 		return nil, fmt.Errorf("the map has %d outputs, but the destination has %d", len(m.Outputs), out.Channels)
 	}
-	p := &mapper{in: in, out: out, outputs: m.Outputs, taps: make([]tap, out.Channels)}
-	p.identity = len(m.Outputs) == in.Channels && out.Channels == in.Channels &&
-		out.Encoding == []Encoding{2: S16LE, 3: S24LE, 4: S32LE}[in.Width]
+	from := slices.Repeat([]int{vector.Zero}, out.FrameSize())
 	for i, o := range m.Outputs {
-		if slices.ContainsFunc(o.Feeds, func(f routing.Feed) bool { return f.Number < 1 || f.Number > in.Channels }) {
+		if !fits(o.Feeds, in) {
 			return nil, fmt.Errorf("output %d takes a channel that the source, with %d, lacks", i+1, in.Channels)
 		}
-		if o.Exact() {
-			p.taps[i] = tap{offset: (o.Feeds[0].Number - 1) * in.Width, mask: math.MaxUint32}
+		for n := 0; o.Exact() && n < min(in.Width, out.Encoding.Width()-out.Encoding.prefix()); n++ {
+			from[i*out.Encoding.Width()+out.Encoding.place(n)] = o.Feeds[0].Number*in.Width - 1 - n
 		}
-		if o.Data && out.Encoding == AM824 {
-			p.taps[i].flag = 1
-		}
-		p.identity = p.identity && o.Exact() && o.Feeds[0].Number == i+1
+	}
+	p := &mapper{in: in, out: out, outputs: m.Outputs, shuffle: vector.NewShuffle(from, in.FrameSize())}
+	p.identity = len(from) == in.FrameSize() && out.Encoding != F32LE
+	for i, place := range from {
+		p.identity = p.identity && place == i
 	}
 	return p, nil
 }
 
+func fits(feeds []routing.Feed, in pcm.Shape) bool {
+	return !slices.ContainsFunc(feeds, func(f routing.Feed) bool { return f.Number < 1 || f.Number > in.Channels })
+}
+
 // apply writes the output's frames for src into dst, and returns the number of
-// samples that clipped. Both have slack beyond their lengths.
-func (p *mapper) apply(dst, src []byte) (clipped int64) {
-	p.shuffle(dst, src)
+// samples that clipped.
+func (p *mapper) apply(dst, src []byte, t Trim) (clipped int64) {
+	p.shuffle.Apply(dst, src)
+	width := p.out.Encoding.Width()
 	for i, o := range p.outputs {
-		if len(o.Feeds) > 0 && !o.Exact() {
-			clipped += p.mix(dst[i*p.out.Encoding.Width():], src, o.Feeds)
+		level, outgoing := t.Level, o.Feeds
+		if o.Data {
+			level = Unity
+		} else if old := t.Outgoing; old != nil && i < len(old.Outputs) && !old.Outputs[i].Data && fits(old.Outputs[i].Feeds, p.in) {
+			outgoing = old.Outputs[i].Feeds
+		}
+		switch {
+		case !slices.Equal(outgoing, o.Feeds):
+			clipped += p.mix(dst[i*width:], src, level, o.Feeds, outgoing, t.Blend)
+		case len(o.Feeds) > 0 && (!o.Exact() || level != Unity):
+			clipped += p.mix(dst[i*width:], src, level, o.Feeds, nil, Unity)
+		}
+		for d := i * width; o.Data && p.out.Encoding == AM824 && d < len(dst); d += p.out.FrameSize() {
+			dst[d] = 1
 		}
 	}
 	if p.out.Encoding == F32LE {
@@ -71,47 +79,35 @@ func (p *mapper) apply(dst, src []byte) (clipped int64) {
 	return clipped
 }
 
-// shuffle routes, resizes and byte-swaps the exact outputs in one pass. Each
-// store spills into the next sample, which is stored after it.
-func (p *mapper) shuffle(dst, src []byte) {
-	width, bigEndian, step := p.out.Encoding.Width(), encodings[p.out.Encoding].bigEndian, p.in.FrameSize()
-	up, down := uint(32-8*p.in.Width)&31, uint(32-8*width)&31
-	skip := uint(8*p.out.Encoding.prefix()) & 31
-	end := len(src)
-	dst, src = dst[:cap(dst)], src[:cap(src)]
-	for s, d := 0, 0; s < end; s += step {
-		for _, t := range p.taps {
-			sample := binary.LittleEndian.Uint32(src[s+t.offset:s+t.offset+4]) << up & t.mask
-			if bigEndian {
-				sample = bits.ReverseBytes32(sample>>skip) | t.flag
-			} else {
-				sample >>= down
-			}
-			binary.LittleEndian.PutUint32(dst[d:d+4], sample)
-			d += width
-		}
-	}
-}
-
-// mix sums feeds into the output channel at the start of dst. It rounds to the
-// output's precision and saturates.
-func (p *mapper) mix(dst, src []byte, feeds []routing.Feed) (clipped int64) {
+// mix sums feeds into the output channel at the start of dst. blend is their
+// share, and the outgoing feeds have the rest.
+func (p *mapper) mix(dst, src []byte, level Level, feeds, outgoing []routing.Feed, blend Level) (clipped int64) {
 	encoding := p.out.Encoding
-	step := float64(int64(1) << (32 - encoding.Bits()))
-	for d := 0; len(src) > 0; d, src = d+p.out.FrameSize(), src[p.in.FrameSize():] {
-		var sum float64
-		for _, f := range feeds {
-			sum += f.Gain * float64(pcm.Get(src[(f.Number-1)*p.in.Width:], p.in.Width))
-		}
-		sum = math.RoundToEven(sum/step) * step
-		if limited := max(math.MinInt32, min(sum, math.MaxInt32+1-step)); limited != sum {
-			sum = limited
+	for n := 0; len(src) > 0; n, src = n+1, src[p.in.FrameSize():] {
+		share := blend.At(n)
+		value, limited := quantise(level.At(n)*(share*p.sum(src, feeds)+(1-share)*p.sum(src, outgoing)), encoding.Bits())
+		if limited {
 			clipped++
 		}
-		sample := dst[d:][encoding.prefix():encoding.Width()]
-		if pcm.Put(sample, len(sample), int32(sum)); encodings[encoding].bigEndian {
+		sample := dst[n*p.out.FrameSize():][encoding.prefix():encoding.Width()]
+		if pcm.Put(sample, len(sample), value); encodings[encoding].bigEndian {
 			slices.Reverse(sample)
 		}
 	}
 	return clipped
+}
+
+func (p *mapper) sum(frame []byte, feeds []routing.Feed) (sum float64) {
+	for _, f := range feeds {
+		sum += f.Gain * float64(pcm.Get(frame[(f.Number-1)*p.in.Width:], p.in.Width))
+	}
+	return sum
+}
+
+// quantise rounds a left-justified sample to some bits, and saturates.
+func quantise(sample float64, bits int) (value int32, limited bool) {
+	step := float64(int64(1) << (32 - bits))
+	sample = math.RoundToEven(sample/step) * step
+	within := max(math.MinInt32, min(sample, math.MaxInt32+1-step))
+	return int32(within), within != sample
 }

@@ -3,14 +3,16 @@ package playout
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 	"sync"
+
+	"mxfgateway/internal/vector"
 )
 
 // A meter keeps the peaks of the blocks that are on their way to an output, so
 // that what it shows is what is being heard.
 type meter struct {
-	format Format
-	peaks  []float32 // the feeder's own
+	peaks []float32 // the feeder's own
 
 	mu     sync.Mutex
 	blocks []meterBlock // by frame/blockFrames, wrapping
@@ -21,68 +23,63 @@ type meterBlock struct {
 	peaks  []float32
 }
 
-func newMeter(format Format, frames int) *meter {
-	m := &meter{format: format, peaks: make([]float32, format.Channels), blocks: make([]meterBlock, frames/blockFrames+8)}
-	for i := range m.blocks {
-		m.blocks[i].peaks = make([]float32, format.Channels)
-	}
-	return m
-}
+func newMeter(frames int) *meter { return &meter{blocks: make([]meterBlock, frames/blockFrames+8)} }
 
-func (m *meter) measure(frames []byte, at int64) {
-	measurePeaks(m.peaks, frames, m.format.Encoding)
+// measure notes some frames, and reports whether they hold any sound.
+func (m *meter) measure(frames []byte, f Format, at int64) (sound bool) {
+	m.peaks = slices.Grow(m.peaks[:0], f.Channels)[:f.Channels]
+	if f.Encoding == F32LE {
+		floatPeaks(m.peaks, frames)
+	} else {
+		vector.Peaks(m.peaks, frames, vector.Sample{Width: f.Encoding.Width(), High: f.Encoding.place(0), Low: f.Encoding.place(1)})
+	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	number := at / blockFrames
+	number := max(0, at) / blockFrames
 	b := &m.blocks[number%int64(len(m.blocks))]
 	if b.number != number {
-		b.number = number
-		clear(b.peaks)
+		b.number, b.peaks = number, b.peaks[:0]
 	}
-	for i, peak := range m.peaks {
-		b.peaks[i] = max(b.peaks[i], peak)
+	b.peaks = louder(b.peaks, m.peaks)
+	return slices.Max(m.peaks) > 0
+}
+
+// louder raises peaks to others, of which there may be more.
+func louder(peaks, others []float32) []float32 {
+	for i := range min(len(peaks), len(others)) {
+		peaks[i] = max(peaks[i], others[i])
+	}
+	return append(peaks, others[min(len(peaks), len(others)):]...)
+}
+
+// retract forgets the blocks from a frame on.
+func (m *meter) retract(at int64) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	for i := range m.blocks {
+		if b := &m.blocks[i]; b.number*blockFrames >= at {
+			b.peaks = b.peaks[:0]
+		}
 	}
 }
 
-// read returns each channel's peak over the tenth of a second before a frame.
-func (m *meter) read(at int64) []float32 {
-	peaks := make([]float32, m.format.Channels)
+// read returns the peaks, of at least some channels, between two frames.
+func (m *meter) read(first, end int64, channels int) []float32 {
+	peaks := make([]float32, channels)
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	for number := max(0, at-int64(m.format.Rate/10)) / blockFrames; number*blockFrames < at; number++ {
+	for number := max(0, first) / blockFrames; number*blockFrames < end; number++ {
 		if b := m.blocks[number%int64(len(m.blocks))]; b.number == number {
-			for i, peak := range b.peaks {
-				peaks[i] = max(peaks[i], peak)
-			}
+			peaks = louder(peaks, b.peaks)
 		}
 	}
 	return peaks
 }
 
-// measurePeaks finds each channel's peak, as a fraction of full scale, from
-// the top 16 bits of its samples.
-func measurePeaks(peaks []float32, frames []byte, encoding Encoding) {
-	width := encoding.Width()
-	step := width * len(peaks)
-	for channel := range peaks {
-		var low, high int16
-		var float float32
-		switch b := frames[channel*width:]; {
-		case encoding == F32LE:
-			for i := 0; i+4 <= len(b); i += step {
-				float = max(float, math.Float32frombits(binary.LittleEndian.Uint32(b[i:])&math.MaxInt32))
-			}
-		case encodings[encoding].bigEndian:
-			for i := encoding.prefix(); i+2 <= len(b); i += step {
-				sample := int16(binary.BigEndian.Uint16(b[i:]))
-				low, high = min(low, sample), max(high, sample)
-			}
-		default:
-			for i := width - 2; i+2 <= len(b); i += step {
-				sample := int16(binary.LittleEndian.Uint16(b[i:]))
-				low, high = min(low, sample), max(high, sample)
-			}
-		}
-		peaks[channel] = max(float, float32(high)/(1<<15), -float32(low)/(1<<15))
+func floatPeaks(peaks []float32, frames []byte) {
+	clear(peaks)
+	for i := 0; i < len(frames); i += 4 {
+		peak := &peaks[i/4%len(peaks)]
+		*peak = max(*peak, math.Float32frombits(binary.LittleEndian.Uint32(frames[i:])&math.MaxInt32))
 	}
 }

@@ -14,6 +14,15 @@ type Output struct {
 	// File receives every frame once the live outputs have played it, or as
 	// fast as it can if there are none.
 	File io.Writer
+	// Master marks the live output whose clock the player keeps. If none has it,
+	// that is the first that does not follow.
+	Master bool
+	// Follows says that a live output's clock is not the master's, so that it
+	// is resampled to keep time.
+	// Data does not survive resampling.
+	Follows bool
+	// MaxDelay is the longest delay that the timeline may give the output.
+	MaxDelay time.Duration
 }
 
 // A Live output takes frames at the pace of its own clock.
@@ -29,6 +38,8 @@ type Live interface {
 type Health struct {
 	// Err is why the output is not playing, or nil.
 	Err error
+	// Impaired says that, in spite of Err, the sound still gets through.
+	Impaired bool
 	// Dead says that the output will never take another frame.
 	Dead bool
 	// Latency is the time from when a frame leaves the ring until it is safe

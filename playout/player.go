@@ -18,6 +18,8 @@ type Config struct {
 	Outputs  []Output // all at one rate
 	// ReadAhead is how long a stall of the disk goes unheard; one second if zero.
 	ReadAhead time.Duration
+	// Start is when frame 0 is to sound; if zero, as soon as it has been read.
+	Start time.Time
 	// Meters has the player measure peaks for [Player.Status].
 	Meters bool
 	// OnAlarm, if set, is told of each fault. It must not call the player.
@@ -26,12 +28,18 @@ type Config struct {
 
 // A Player plays one timeline to its outputs.
 type Player struct {
-	config    Config
-	rate      int
-	readAhead int64
-	live      bool // some output has a clock
-	lanes     []*lane
-	alarms    board
+	config      Config
+	rate        int
+	readAhead   int64
+	live        bool // some output has a clock
+	lanes       []*lane
+	master      int // among the lanes
+	losses      losses
+	alarms      board
+	sourceMeter *meter // nil unless meters are on
+
+	revised atomic.Int64 // the frame from which the timeline has changed
+	wake    chan struct{}
 
 	fed          atomic.Int64 // frames given to the lanes
 	readFailures atomic.Int64 // spells of them
@@ -46,28 +54,86 @@ func NewPlayer(config Config) (*Player, error) {
 	config.ReadAhead = cmp.Or(config.ReadAhead, time.Second)
 	p := &Player{config: config, rate: config.Outputs[0].Format.Rate}
 	p.live = slices.ContainsFunc(config.Outputs, func(o Output) bool { return o.Live != nil })
-	p.readAhead = max(2*blockFrames, int64(config.ReadAhead.Seconds()*float64(p.rate)))
+	p.readAhead = max(2*blockFrames, framesIn(config.ReadAhead, p.rate))
 	if p.alarms.tell = config.OnAlarm; config.OnAlarm == nil {
 		p.alarms.tell = func(Alarm) {}
 	}
-	capacity := int(p.readAhead)
-	if len(config.Outputs) > 1 {
-		capacity += p.rate / 2 // outputs differ in how early they take their frames
+	p.wake = make(chan struct{}, 1)
+	p.revised.Store(math.MaxInt64)
+	if config.Meters {
+		p.sourceMeter = newMeter(int(p.readAhead) + p.rate)
+	}
+	p.master = -1
+	for i, o := range config.Outputs {
+		if o.Live != nil && !o.Follows && (o.Master || p.master < 0) {
+			p.master = i
+		}
+	}
+	if p.live && p.master < 0 {
+		return nil, errors.New("every output follows, and none is the master")
 	}
 	for _, o := range config.Outputs {
 		if o.Format.Rate != p.rate || p.rate <= 0 || o.Format.FrameSize() <= 0 || (o.Live == nil) == (o.File == nil) {
 			return nil, fmt.Errorf("output %s needs the player's rate, a format, and one destination", o.Name)
 		}
-		l := &lane{Output: o}
-		if p.live {
-			l.ring = NewRing(capacity, o.Format.FrameSize())
-		}
-		if config.Meters {
-			l.meter = newMeter(o.Format, capacity)
-		}
-		p.lanes = append(p.lanes, l)
+		p.lanes = append(p.lanes, p.newLane(o))
 	}
 	return p, nil
+}
+
+func (p *Player) newLane(o Output) *lane {
+	l, capacity := &lane{Output: o}, int(p.readAhead+framesIn(o.MaxDelay, p.rate))
+	if len(p.config.Outputs) > 1 {
+		capacity += p.rate // outputs differ in how early they take their frames
+	}
+	if o.Follows && o.Live != nil {
+		l.follower = newFollower(o, p.config.Outputs[p.master].Live)
+		l.Live, l.Format.Encoding = l.follower, S32LE
+	}
+	if p.live {
+		l.ring = NewRing(capacity, l.Format.FrameSize())
+	}
+	if p.config.Meters {
+		l.meter = newMeter(capacity)
+	}
+	return l
+}
+
+// Epoch returns the time of day at which frame 0 sounds, as the master's clock
+// now has it.
+func (p *Player) Epoch() time.Time {
+	if p.live {
+		if epoch := p.lanes[p.master].Live.Health().Epoch; !epoch.IsZero() {
+			return epoch
+		}
+	}
+	return p.config.Start
+}
+
+// Frame returns the place on the timeline that the master has reached.
+func (p *Player) Frame() int64 {
+	if p.live {
+		return p.lanes[p.master].ring.Played()
+	}
+	return p.fed.Load()
+}
+
+// Soonest returns the first frame that the timeline can still change with time
+// to spare for reading it.
+func (p *Player) Soonest() int64 {
+	_, last := p.played()
+	return last + framesIn(150*time.Millisecond+p.latency()/2, p.rate)
+}
+
+// Revise tells the player that the timeline has changed from a frame on.
+func (p *Player) Revise(from int64) {
+	for old := p.revised.Load(); from < old && !p.revised.CompareAndSwap(old, from); {
+		old = p.revised.Load()
+	}
+	select {
+	case p.wake <- struct{}{}:
+	default:
+	}
 }
 
 // played returns the places of the slowest live output and of the fastest.
@@ -113,6 +179,14 @@ func (p *Player) Run(ctx context.Context) error {
 	if err := p.start(); err != nil {
 		return err
 	}
+	var following sync.WaitGroup
+	defer following.Wait()
+	defer cancel()
+	for _, l := range p.lanes {
+		if l.follower != nil {
+			following.Go(func() { l.follower.run(ctx) })
+		}
+	}
 	return p.supervise(ctx, fed)
 }
 
@@ -122,7 +196,10 @@ func (p *Player) start() error {
 		lead = 20 * time.Millisecond
 		grid = 20 * time.Millisecond // a whole number of frames, and of packets, at the usual rates
 	)
-	at := time.Now().Add(lead + p.latency() + grid).Truncate(grid)
+	at := p.config.Start
+	if at.IsZero() {
+		at = time.Now().Add(lead + p.latency() + grid).Truncate(grid)
+	}
 	for _, l := range p.lanes {
 		if l.Live == nil {
 			continue

@@ -2,10 +2,11 @@ package playout
 
 import (
 	"math"
+	"runtime"
 	"sync/atomic"
 )
 
-// A Ring hands frames from one producer to one consumer. Neither side ever
+// A Ring hands frames from one producer to one consumer. The consumer never
 // locks, waits or allocates.
 //
 // Frames are addressed by their place on the timeline. The consumer's place
@@ -21,6 +22,7 @@ type Ring struct {
 	_       [64]byte     // keeps the two sides off one cache line
 
 	played    atomic.Int64
+	claimed   atomic.Int64 // the end of the read in progress
 	underruns atomic.Int64
 	missed    atomic.Int64
 	starving  bool // the consumer's own
@@ -61,6 +63,18 @@ func (r *Ring) Write(frames []byte, at int64) bool {
 	return true
 }
 
+// retract takes back the frames from a place on, so that others can be written.
+// It waits out a read that may already have seen them.
+func (r *Ring) retract(at int64) {
+	if at >= r.written.Load() {
+		return
+	}
+	r.written.Store(at)
+	for claimed := r.claimed.Load(); claimed > at && r.played.Load() < claimed; {
+		runtime.Gosched()
+	}
+}
+
 // End says that the timeline ends at a frame. Silence after it is no under-run.
 func (r *Ring) End(at int64) { r.end.Store(at) }
 
@@ -68,6 +82,7 @@ func (r *Ring) End(at int64) { r.end.Store(at) }
 func (r *Ring) Read(dst []byte) {
 	played := r.played.Load()
 	end := played + int64(len(dst)/r.frameSize)
+	r.claimed.Store(end)
 	ready := max(played, min(end, r.written.Load()))
 	head, tail := r.span(played, ready)
 	n := copy(dst, head)

@@ -51,7 +51,7 @@ func (l *lane) dropouts() int64 { return l.dropped.Load() + l.Live.Health().Drop
 // supervise raises alarms until the feeder has ended and the outputs have
 // drained. It runs apart from the feeder, which may be stuck in a read.
 func (p *Player) supervise(ctx context.Context, fed <-chan error) error {
-	tick := time.NewTicker(100 * time.Millisecond)
+	tick := time.NewTicker(250 * time.Millisecond)
 	defer tick.Stop()
 	counters := p.counters()
 	for {

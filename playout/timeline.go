@@ -29,9 +29,12 @@ type Span struct {
 	Clip   *Clip // nil for silence
 	Offset int64 // within the clip
 	Frames int64 // for how long; 0 if the timeline has ended
+	// Trims holds one for each output, or is nil to leave them all untouched.
+	Trims []Trim
 }
 
 // A Timeline says what plays when. Its frames count from the player's start.
+// With delays, the player also asks for the frames just before that.
 type Timeline interface {
 	At(frame int64) Span
 }
