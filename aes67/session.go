@@ -13,7 +13,7 @@ import (
 const reportInterval = 5 * time.Second
 
 // A session is what a stream says about itself, apart from its sound. The
-// pacer's lock guards it, and the methods of this file.
+// pacer's lock guards it, and the unexported methods of this file.
 type session struct {
 	sdp     atomic.Pointer[[]byte]
 	version uint64
@@ -33,6 +33,17 @@ func (s *Stream) revise(r reference, now time.Time) bool {
 	s.session.version = max(s.session.version+1, uint64(now.UnixMilli()))
 	s.session.sdp.Store(new(s.describe(r, s.session.version)))
 	return true
+}
+
+// Relabel changes what the SDP says of the channels.
+func (s *Stream) Relabel(order string, names []string) {
+	s.pacer.mu.Lock()
+	s.config.ChannelOrder, s.config.ChannelNames = order, names
+	revised := s.revise(s.pacer.reference, time.Now())
+	s.pacer.mu.Unlock()
+	if revised && s.config.OnSDP != nil {
+		publish([]*Stream{s})
+	}
 }
 
 // post sends a packet on a leg's route. A failure is left to show in the sound's.

@@ -111,8 +111,10 @@ func (s *Stream) Start(ring *playout.Ring, at time.Time) error {
 func (s *Stream) Health() playout.Health {
 	h := playout.Health{Dropouts: s.dropouts.Load()}
 	for _, l := range s.legs {
-		h.Err = errors.Join(h.Err, l.fault())
+		fault := l.fault()
+		h.Err, h.Impaired = errors.Join(h.Err, fault), h.Impaired || fault == nil
 	}
+	h.Impaired = h.Impaired && h.Err != nil
 	if s.cue.Load() != nil {
 		h.Epoch = time.Unix(0, timeOf(s.origin.Load(), s.rate)).Add(-s.pacer.lead())
 	}

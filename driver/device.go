@@ -29,6 +29,7 @@ type Device struct {
 	backend  *backend
 	device   *malgo.Device
 	pump     pump
+	tap      *Tap // all its channels, unless a card shares them out
 	priority error
 
 	fault    atomic.Pointer[error]
@@ -40,6 +41,15 @@ type Device struct {
 // Open opens a device, or says why the sound would not reach it unchanged.
 // The caller must close it.
 func Open(c Config) (*Device, error) {
+	d, err := open(c)
+	if err == nil {
+		d.tap = newTap(0, d.pump.format)
+		d.pump.taps.Store(&[]*Tap{d.tap})
+	}
+	return d, err
+}
+
+func open(c Config) (*Device, error) {
 	b, err := openBackend(c.Backend)
 	if err != nil {
 		return nil, err
@@ -183,17 +193,12 @@ func (d *Device) Format() playout.Format { return d.pump.format }
 func (d *Device) Priority() error { return d.priority }
 
 // Start implements [playout.Live].
-func (d *Device) Start(ring *playout.Ring, at time.Time) error {
-	if !d.pump.cue.CompareAndSwap(nil, &cue{ring, at}) {
-		return errors.New("the device has already started")
-	}
-	return nil
-}
+func (d *Device) Start(ring *playout.Ring, at time.Time) error { return d.tap.Start(ring, at) }
 
 // Health implements [playout.Live].
 func (d *Device) Health() playout.Health {
-	// Stopping discards what is queued, here and in a sound server behind.
-	h := playout.Health{Latency: 2*d.pump.buffer + period, Dropouts: d.pump.dropouts.Load()}
+	h := d.tap.health()
+	h.Latency = d.pump.latency()
 	if fault := d.fault.Load(); fault != nil {
 		h.Err, h.Dead = *fault, true
 	}

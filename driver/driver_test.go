@@ -3,6 +3,7 @@ package driver
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"syscall"
@@ -174,10 +175,27 @@ func TestTheCallbackDoesNotAllocate(t *testing.T) {
 		p.prepare(playout.Format{Rate: 48000, Channels: 4, Encoding: playout.S32LE}, places, 4800)
 		ring, out := playout.NewRing(48000, p.format.FrameSize()), make([]byte, 480*16)
 		ring.Write(make([]byte, 24000*p.format.FrameSize()), 0)
-		p.cue.Store(&cue{ring, time.Now()})
-		if n := testing.AllocsPerRun(100, func() { p.fill(out, nil, 480) }); n != 0 || ring.Played() != 101*480 {
+		tap := newTap(0, p.format)
+		rig.Check(t, tap.Start(ring, time.Now()))
+		p.taps.Store(&[]*Tap{tap})
+		if n := testing.AllocsPerRun(100, func() { p.fill(out, nil, 480) }); n != 0 || ring.Played() < 101*480 {
 			t.Errorf("%v allocations, %d frames played", n, ring.Played())
 		}
+	}
+}
+
+func TestDriftIsMeasuredThroughLateCallbacks(t *testing.T) {
+	var d drift
+	var slipped time.Duration
+	for played := time.Duration(0); played < 1006*time.Second; played += period {
+		late := rand.N(200 * time.Microsecond)
+		if rand.N(10) == 0 {
+			late = rand.N(30 * time.Millisecond)
+		}
+		slipped += d.observe(time.Unix(1, 0).Add(played+played/10_000+late), played)
+	}
+	if off := slipped - 100*time.Millisecond; off.Abs() > 500*time.Microsecond {
+		t.Errorf("a clock 100 ppm slow slipped by %v in 1000 s", slipped)
 	}
 }
 

@@ -1,0 +1,141 @@
+package driver
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"mxfgateway/playout"
+)
+
+// A Card keeps a device open for as long as it is wanted, and shares it out in
+// taps. While the device is away its taps keep time, and say why they are silent.
+type Card struct {
+	config  Config
+	state   atomic.Pointer[cardState]
+	closing chan struct{}
+	running sync.WaitGroup
+
+	mu     sync.Mutex
+	taps   []*Tap
+	device *Device // nil while it is away
+}
+
+type cardState struct {
+	err, priority error
+	latency       time.Duration
+}
+
+// Keep opens a device, or if it cannot, goes on trying. The caller must close it.
+func Keep(c Config) *Card {
+	card := &Card{config: c, closing: make(chan struct{})}
+	card.tend()
+	card.every(2*time.Second, card.tend)
+	card.every(100*time.Millisecond, card.keepTime)
+	return card
+}
+
+func (c *Card) every(interval time.Duration, work func()) {
+	c.running.Go(func() {
+		for {
+			select {
+			case <-c.closing:
+				return
+			case <-time.After(interval):
+				work()
+			}
+		}
+	})
+}
+
+// tend opens the device if it is away.
+func (c *Card) tend() {
+	c.mu.Lock()
+	present := c.device != nil
+	c.mu.Unlock()
+	if present {
+		return
+	}
+	device, err := open(c.config)
+	state := &cardState{err: err, latency: (2*periods + 1) * period}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if err == nil {
+		c.config.Channels = device.pump.format.Channels
+		c.device, state.latency, state.priority = device, device.pump.latency(), device.priority
+		c.share()
+	}
+	c.state.Store(state)
+}
+
+// keepTime notices that the device has gone, and stands in for its clock.
+func (c *Card) keepTime() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if lost := c.device; lost != nil {
+		fault := lost.fault.Load()
+		if fault == nil {
+			return
+		}
+		lost.pump.taps.Store(new([]*Tap))
+		c.state.Store(&cardState{err: *fault, latency: lost.pump.latency()})
+		c.running.Go(func() { _ = lost.Close() }) // the fault has been told
+		c.device = nil
+	}
+	for _, t := range c.taps {
+		if t.ring.Load() != nil {
+			t.align(time.Now())
+		}
+	}
+}
+
+func (c *Card) share() {
+	if c.device != nil {
+		c.device.pump.taps.Store(new(slices.Clone(c.taps)))
+	}
+}
+
+// Tap claims some channels, the first of them counted from 0. The caller must
+// close it.
+func (c *Card) Tap(first, channels int) (*Tap, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if first < 0 || channels < 1 || first+channels > c.config.Channels {
+		return nil, fmt.Errorf("channels %d to %d are not among the %d with which the device is open", first+1, first+channels, c.config.Channels)
+	}
+	if slices.ContainsFunc(c.taps, func(t *Tap) bool { return t.first < first+channels && first < t.first+t.format.Channels }) {
+		return nil, fmt.Errorf("some of the device's channels %d to %d are in use", first+1, first+channels)
+	}
+	t := newTap(first, playout.Format{Rate: c.config.Rate, Channels: channels, Encoding: playout.S32LE})
+	t.card, c.taps = c, append(c.taps, t)
+	c.share()
+	return t, nil
+}
+
+func (c *Card) remove(t *Tap) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.taps = slices.DeleteFunc(c.taps, func(other *Tap) bool { return other == t })
+	c.share()
+}
+
+// Config returns what the card was opened for, with all the channels that it has.
+func (c *Card) Config() Config {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.config
+}
+
+// Priority returns why the device's thread has no real-time priority, or nil.
+func (c *Card) Priority() error { return c.state.Load().priority }
+
+// Close stops the device at once. Call it once.
+func (c *Card) Close() error {
+	close(c.closing)
+	if c.running.Wait(); c.device == nil {
+		return nil
+	}
+	return c.device.Close()
+}
