@@ -4,6 +4,7 @@ package config
 
 import (
 	"net/netip"
+	"time"
 
 	"mxfgateway/aes67"
 	"mxfgateway/routing"
@@ -11,15 +12,24 @@ import (
 
 // Config is a whole configuration file.
 type Config struct {
+	// State is the folder in which players are saved, and AsRun the as-run log.
+	// Either may be empty.
+	State, AsRun string
+	// Media are the folders that the control API may name files in.
+	Media []string
+
 	Control *Control // nil if nothing is to listen
 	PTP     aes67.ClockConfig
 	Layouts routing.Layouts
+	// Players is nil if the file does not list them, and empty if it says "[]".
 	Players []Player
 }
 
 // Control configures the HTTP interface.
 type Control struct {
-	Listen netip.AddrPort
+	Listen          netip.AddrPort
+	Token           string // that every request must bear, unless it is empty
+	TLSCert, TLSKey string // PEM files; both or neither
 }
 
 // A Player plays one playlist to its outputs.
@@ -28,6 +38,8 @@ type Player struct {
 	Playlist  []Item
 	Autostart bool
 	Loop      bool
+	// StopOnError stops the player at an item that it would otherwise skip.
+	StopOnError bool
 	// SampleRate is the outputs' rate; 0 means that of the first item.
 	SampleRate int
 	Outputs    []Output
@@ -37,7 +49,8 @@ type Player struct {
 
 // An Item is one entry of a playlist.
 type Item struct {
-	Source  string // a path
+	Source  string    // a path
+	At      time.Time // when it starts, whatever else is playing; zero for in its turn
 	Options Options
 }
 
@@ -48,6 +61,7 @@ type Options struct {
 	Part        int    // the one AS-11 part to play; 0 for all
 	Whole       bool   // play line-up and clock too
 	Programme   string // an ADM programme's ID
+	Resample    bool   // convert a source that is not at the outputs' rate
 
 	With      []string // files that play together with the source
 	Libraries []string // folders in which to find a composition's assets
@@ -56,6 +70,16 @@ type Options struct {
 	PrivateKey string   // a file
 }
 
+// A Trim is what an operator can do to an output as it plays.
+type Trim struct {
+	Gain  float64 // in decibels
+	Mute  bool
+	Delay time.Duration
+}
+
+// MaxDelay is the longest delay that a file can give an output.
+const MaxDelay = 5 * time.Second
+
 // An Output is a destination, with the layout that it is given.
 type Output struct {
 	Name   string
@@ -63,6 +87,14 @@ type Output struct {
 	Layout routing.Layout
 	// Routing adds to each item's own options; its languages replace the item's.
 	Routing routing.Options
+	Trim    Trim
+
+	// Master makes this the output whose clock the player keeps. Without one,
+	// that is the first. Locked says that the output's clock has the same
+	// reference as the master's.
+	Master, Locked bool
+	// FirstChannel is the device's channel for the first slot, counted from 0.
+	FirstChannel int
 
 	// For AES67 only. The stream's rate and channels are left unset, and its
 	// name unless one was given.

@@ -18,6 +18,7 @@ import (
 func FromFlags(sources []string, flags map[string][]string, layouts routing.Layouts) (*Config, error) {
 	c, p := &Config{Layouts: layouts}, Player{Autostart: true}
 	fields, options := append(p.Options.fields(), clockFields(&c.PTP, "ptp_")...), map[string]any{}
+	fields = append(fields, bind("sample_rate", &p.SampleRate, sampleRate))
 	for _, f := range fields {
 		if values := flags[strings.ReplaceAll(f.name, "_", "-")]; len(values) == 1 {
 			options[f.name] = values[0]
@@ -73,7 +74,9 @@ func (v value) outputsFromFlags(flags map[string][]string) (outputs []Output, er
 	if len(streams) == 0 {
 		streams = all // where their flags will be refused
 	}
-	err = v.share("layout", flags, all)
+	for _, key := range []string{"layout", "gain", "delay", "locked", "first_channel"} {
+		err = errors.Join(err, v.share(key, flags, all))
+	}
 	for _, f := range new(outputDraft).streamFields() {
 		err = errors.Join(err, v.share(f.name, flags, streams))
 	}

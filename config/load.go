@@ -63,9 +63,17 @@ func syntaxOf(path string, data []byte) syntax {
 func (c *Config) fields() []field {
 	return []field{
 		bind("control", &c.Control, value.control),
+		bind("media", &c.Media, each(value.path)),
+		bind("state", &c.State, value.path),
+		bind("as_run", &c.AsRun, value.path),
 		{"ptp", func(v value) error { return v.fields(clockFields(&c.PTP, "")...) }},
 		{"layouts", value.defineLayouts},
-		bind("players", &c.Players, each(value.player)),
+		{"players", func(v value) (err error) {
+			if c.Players, err = each(value.player)(v); v.raw != "" && c.Players == nil {
+				c.Players = []Player{}
+			}
+			return err
+		}},
 	}
 }
 
@@ -84,25 +92,61 @@ func (v value) defineLayouts() error {
 
 func (v value) control() (*Control, error) {
 	c := &Control{}
-	err := v.fields(bind("listen", &c.Listen, parsed(parseListen)))
+	err := v.fields(
+		bind("listen", &c.Listen, parsed(parseListen)),
+		bind("token", &c.Token, parsed(parseToken)),
+		bind("token_file", &c.Token, value.tokenFile),
+		bind("tls_cert", &c.TLSCert, value.path),
+		bind("tls_key", &c.TLSKey, value.path),
+	)
 	switch {
 	case err != nil:
+	case v.has("token") && v.has("token_file"):
+		err = v.errorf("give token or token_file, not both")
+	case (c.TLSCert == "") != (c.TLSKey == ""):
+		err = v.errorf("TLS needs both tls_cert and tls_key")
 	case !c.Listen.IsValid():
 		c.Listen, err = parseListen("localhost")
-	case !c.Listen.Addr().IsLoopback():
-		err = v.child("listen", nil).errorf("%s is not a loopback address", c.Listen.Addr())
+	case !c.Listen.Addr().IsLoopback() && c.Token == "":
+		err = v.child("listen", nil).errorf("%s is not a loopback address, so it needs a token or a token_file", c.Listen.Addr())
 	}
 	return c, err
+}
+
+// parseToken never repeats the token, which would put it in a log.
+func parseToken(s string) (string, error) {
+	if strings.ContainsFunc(s, func(r rune) bool { return r <= ' ' || r > '~' }) || s == "" {
+		return "", errors.New("a token is one word of printable ASCII")
+	}
+	return s, nil
+}
+
+func (v value) tokenFile() (string, error) {
+	path, err := v.path()
+	if err != nil {
+		return "", err
+	}
+	data, err := text.ReadFile(path, 4096)
+	if err == nil {
+		data, err = text.Decode(data)
+	}
+	if err != nil {
+		return "", v.errorf("%s: %w", path, err)
+	}
+	token, err := parseToken(strings.TrimSpace(string(data)))
+	return token, v.wrap(err)
 }
 
 // check names what is unnamed, and finds what two places both claim.
 func (c *Config) check() (err error) {
 	claims := map[string]string{}
-	claim := func(kind, what, by string) {
-		if other, taken := claims[kind+"\x00"+what]; taken && what != "" {
+	claim := func(kind, what, by string) (free bool) {
+		other, taken := claims[kind+"\x00"+what]
+		if taken && what != "" {
 			err = errors.Join(err, fmt.Errorf("%s: %q is also used by %s", by, what, other))
 		}
 		claims[kind+"\x00"+what] = by
+		return !taken
 	}
 	for i := range c.Players {
 		p, key := &c.Players[i], fmt.Sprintf("players[%d]", i)
@@ -116,8 +160,11 @@ func (c *Config) check() (err error) {
 				o.Name = fmt.Sprint("output-", j+1)
 			}
 			claim("output of "+p.Name, strings.ToLower(o.Name), key+".name")
-			if len(o.Stream.Legs) == 0 {
-				claim("on ", o.To.String(), key+".to")
+			claim("on ", o.To.File, key+".to")
+			for n := 0; o.To.Backend != "" && n < max(1, o.Layout.Width()); n++ {
+				if !claim("on ", fmt.Sprintf("%s, channel %d", o.To, o.FirstChannel+n+1), key+".first_channel") {
+					break
+				}
 			}
 			for n, leg := range o.Stream.Legs {
 				claim("on "+leg.Interface, Destination{Address: leg.Address}.String(), key+[]string{".to", ".secondary"}[n])

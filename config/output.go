@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strconv"
 	"strings"
+	"time"
 
 	"mxfgateway/aes67"
 	"mxfgateway/playout"
@@ -26,11 +28,20 @@ func (v value) output() (Output, error) {
 			bind("name", &o.Name, parsed(parseName)),
 			bind("to", &o.To, value.destination),
 			bind("layout", &o.Layout, value.layout),
+			bind("master", &o.Master, value.boolean),
+			bind("locked", &o.Locked, value.boolean),
+			bind("first_channel", &o.FirstChannel, between(1, 254)),
 		},
+		o.Trim.fields(),
 		routingFields(&o.Routing),
 		o.streamFields(),
 	)...)
+	o.FirstChannel = max(0, o.FirstChannel-1)
 	switch {
+	case o.To.Backend == "" && o.FirstChannel > 0:
+		return o.Output, errors.Join(err, v.child("first_channel", nil).errorf("applies only to devices"))
+	case o.To.File != "" && (o.Master || o.Trim.Delay > 0):
+		return o.Output, errors.Join(err, v.errorf("a file has no clock, so it takes neither master nor delay"))
 	case !v.has("to"):
 		return o.Output, errors.Join(err, v.child("to", nil).errorf("is missing"))
 	case o.To.Address.IsValid():
@@ -43,6 +54,29 @@ func (v value) output() (Output, error) {
 		}
 	}
 	return o.Output, err
+}
+
+func (t *Trim) fields() []field {
+	return []field{
+		bind("gain", &t.Gain, parsed(parseGain)),
+		bind("mute", &t.Mute, value.boolean),
+		bind("delay", &t.Delay, parsed(parseDelay)),
+	}
+}
+
+func parseGain(s string) (float64, error) {
+	number := strings.TrimSuffix(strings.ToLower(strings.NewReplacer(" ", "", "−", "-").Replace(s)), "db")
+	if gain, err := strconv.ParseFloat(number, 64); err == nil && gain >= -120 && gain <= 24 {
+		return gain, nil
+	}
+	return 0, fmt.Errorf("%q is not a gain from -120 to 24 dB", s)
+}
+
+func parseDelay(s string) (time.Duration, error) {
+	if delay, err := parseDuration(s); err == nil && delay >= 0 && delay <= MaxDelay {
+		return delay, nil
+	}
+	return 0, fmt.Errorf("%q is not a time from 0 to %v, such as 40ms", s, MaxDelay)
 }
 
 func (o *outputDraft) streamFields() []field {

@@ -10,13 +10,16 @@ import (
 	"mxfgateway/routing"
 )
 
+var sampleRate = between(8000, 768000)
+
 func (v value) player() (p Player, err error) {
 	err = v.fields(slices.Concat(
 		[]field{
 			bind("name", &p.Name, parsed(parseName)),
 			bind("autostart", &p.Autostart, value.boolean),
 			bind("loop", &p.Loop, value.boolean),
-			bind("sample_rate", &p.SampleRate, between(8000, 768000)),
+			bind("on_error", &p.StopOnError, oneOf(map[string]bool{"skip": false, "stop": true})),
+			bind("sample_rate", &p.SampleRate, sampleRate),
 		},
 		p.Options.fields(),
 		[]field{
@@ -28,10 +31,34 @@ func (v value) player() (p Player, err error) {
 	case err != nil:
 	case len(p.Outputs) == 0:
 		err = v.child("outputs", nil).errorf("a player needs an output")
-	case p.Loop && slices.ContainsFunc(p.Outputs, func(o Output) bool { return o.To.File != "" }):
+	case p.Loop && p.WritesFile():
 		err = v.child("loop", nil).errorf("a loop has no end, so it cannot be written to a file")
+	case p.WritesFile() && slices.ContainsFunc(p.Playlist, func(i Item) bool { return !i.At.IsZero() }):
+		err = v.child("playlist", nil).errorf("a player that writes a file cannot keep a schedule")
+	case slices.ContainsFunc(p.Outputs[p.Master()+1:], func(o Output) bool { return o.Master }):
+		err = v.child("outputs", nil).errorf("only one can be the master")
 	}
 	return p, err
+}
+
+// WritesFile reports whether any output is a file.
+func (p Player) WritesFile() bool {
+	return slices.ContainsFunc(p.Outputs, func(o Output) bool { return o.To.File != "" })
+}
+
+// Master returns the index of the output whose clock the player keeps.
+func (p Player) Master() int {
+	if i := slices.IndexFunc(p.Outputs, func(o Output) bool { return o.Master }); i >= 0 {
+		return i
+	}
+	return max(0, slices.IndexFunc(p.Outputs, func(o Output) bool { return o.To.File == "" }))
+}
+
+// Follows reports whether an output is on another clock than the master's, and
+// must be resampled to keep time with it. All streams have one clock.
+func (p Player) Follows(output int) bool {
+	o, master := p.Outputs[output], p.Outputs[p.Master()]
+	return !o.Locked && o.To.File == "" && (o.To.Backend != master.To.Backend || o.To.Device != master.To.Device)
 }
 
 // item reads a path, or a table with a source and options of its own.
@@ -41,7 +68,7 @@ func (v value) item(defaults Options) (item Item, err error) {
 		item.Source, err = v.path()
 		return item, err
 	}
-	err = v.fields(append(item.Options.fields(), bind("source", &item.Source, value.path))...)
+	err = v.fields(append(item.Options.fields(), bind("source", &item.Source, value.path), bind("at", &item.At, parsed(parseTime)))...)
 	if err == nil && item.Source == "" {
 		err = v.child("source", nil).errorf("is missing")
 	}
@@ -55,6 +82,7 @@ func (o *Options) fields() []field {
 		bind("until", &o.Until, value.position),
 		bind("part", &o.Part, between(1, 65535)),
 		bind("whole", &o.Whole, value.boolean),
+		bind("resample", &o.Resample, value.boolean),
 		bind("programme", &o.Programme, value.text),
 		bind("with", &o.With, each(value.path)),
 		bind("library", &o.Libraries, each(value.path)),

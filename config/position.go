@@ -1,6 +1,7 @@
 package config
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
 	"time"
@@ -21,9 +22,24 @@ func (v value) position() (Position, error) {
 	if err != nil || timecodeShape.MatchString(s) {
 		return Position{Text: s, IsTimecode: true}, err
 	}
-	offset, err := time.ParseDuration(strings.ReplaceAll(strings.ToLower(s), " ", ""))
+	offset, err := parseDuration(s)
 	if err != nil || offset < 0 {
 		return Position{}, v.errorf("%q is neither a timecode such as 10:00:00:00 nor a time such as 1.5s or 2m30s", s)
 	}
 	return Position{Text: s, Offset: offset}, nil
+}
+
+func parseDuration(s string) (time.Duration, error) {
+	return time.ParseDuration(strings.ReplaceAll(strings.ToLower(s), " ", ""))
+}
+
+// parseTime reads a date and a time of day. Without a zone, it is local time.
+func parseTime(s string) (time.Time, error) {
+	plain := strings.ReplaceAll(strings.Replace(strings.ToUpper(s), " ", "T", 1), " ", "")
+	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04Z07:00", "2006-01-02T15:04"} {
+		if t, err := time.ParseInLocation(layout, plain, time.Local); err == nil && t.Year() >= 2000 && t.Year() < 2200 {
+			return t.UTC(), nil
+		}
+	}
+	return time.Time{}, fmt.Errorf("%q is not a date and time such as 2027-01-31T19:30:00+01:00", s)
 }

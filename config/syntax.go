@@ -125,11 +125,14 @@ func parseJSON(data []byte) (any, error) {
 	}
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.UseNumber()
-	return jsonValue(decoder)
+	return jsonValue(decoder, 0)
 }
 
 // jsonValue reads a value of a document that is known to be well formed.
-func jsonValue(d *json.Decoder) (any, error) {
+func jsonValue(d *json.Decoder, depth int) (any, error) {
+	if depth > 32 {
+		return nil, errors.New("it is nested too deeply")
+	}
 	opening, err := d.Token()
 	if _, nests := opening.(json.Delim); !nests {
 		return opening, err
@@ -143,7 +146,7 @@ func jsonValue(d *json.Decoder) (any, error) {
 				return nil, fmt.Errorf("%s is given twice", key)
 			}
 		}
-		if table[key], err = jsonValue(d); err != nil {
+		if table[key], err = jsonValue(d, depth+1); err != nil {
 			return nil, err
 		}
 		list = append(list, table[key])

@@ -27,6 +27,7 @@ type scope struct {
 	dir     string // where relative paths start
 	layouts routing.Layouts
 	flags   bool
+	locate  Locator // if set, it stands in for dir
 }
 
 func (v value) errorf(format string, args ...any) error {
@@ -107,6 +108,9 @@ func (v value) path() (string, error) {
 	switch raw, _ := v.raw.(string); {
 	case err != nil || v.flags:
 		return raw, err
+	case v.locate != nil:
+		path, err := v.locate(raw)
+		return path, v.wrap(err)
 	case filepath.IsAbs(s):
 		return filepath.Clean(s), nil
 	}

@@ -6,54 +6,51 @@ package deck
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"mxfgateway/config"
 	"mxfgateway/internal/programme"
 	"mxfgateway/playout"
+	"mxfgateway/routing"
 )
 
-// A Deck is a playlist, routed for a set of outputs.
+// A Deck is a set of outputs, with a playlist routed for them.
 type Deck struct {
-	Name    string
-	Rate    int
-	Outputs []config.Output // with no layout left to the source's choice
-	Entries []Entry
+	// Player's outputs have no layout left to the source's choice, and its
+	// sample rate is set.
+	config.Player
+	Entries []*Entry
+	// Language, if set, replaces that of every item.
+	Language []string
 
 	widths []int // by output
 	bits   int   // of the widest samples in the playlist
 }
 
-// An Entry is one item of the playlist, ready to play unless Err is set.
-type Entry struct {
-	Source   string
-	Item     *programme.Item
-	Clips    []*playout.Clip
-	Warnings []string
-	Err      error
-}
-
 // Load cues and routes a playlist. An item that cannot play is no error here:
 // its entry says why.
 func Load(p config.Player) (*Deck, error) {
-	d := &Deck{Name: p.Name, Rate: p.SampleRate, Outputs: slices.Clone(p.Outputs), widths: make([]int, len(p.Outputs))}
+	d := &Deck{Player: p, widths: make([]int, len(p.Outputs))}
+	d.Outputs = slices.Clone(p.Outputs)
 	for _, item := range p.Playlist {
-		e := Entry{Source: item.Source}
-		if e.Item, e.Err = programme.Cue(item); e.Err == nil {
-			d.Rate = cmp.Or(d.Rate, e.Item.Rate())
-			d.bits = max(d.bits, e.Item.Bits())
+		e := open(item)
+		if d.Entries = append(d.Entries, e); e.Err != nil {
+			continue
 		}
-		d.Entries = append(d.Entries, e)
+		if d.bits = max(d.bits, e.Opened.Bits()); !item.Options.Resample {
+			d.SampleRate = cmp.Or(d.SampleRate, e.Opened.Rate())
+		}
 	}
-	d.Rate, d.bits = cmp.Or(d.Rate, 48000), cmp.Or(d.bits, 24)
+	d.SampleRate, d.bits = cmp.Or(d.SampleRate, 48000), cmp.Or(d.bits, 24)
 	for i := range d.Outputs {
 		if err := d.size(i); err != nil {
 			return nil, cmp.Or(d.firstError(), err)
 		}
 	}
-	for i := range d.Entries {
-		if e := &d.Entries[i]; e.Err == nil {
-			e.Err = d.route(e)
+	for i, e := range d.Entries {
+		if e.Err == nil {
+			d.Entries[i] = d.Route(e)
 		}
 	}
 	return d, nil
@@ -81,16 +78,16 @@ func (d *Deck) firstError() error {
 func (d *Deck) size(output int) error {
 	o := &d.Outputs[output]
 	open, width := o.Layout.IsZero(), o.Layout.Width()
-	for i := range d.Entries {
-		switch e := &d.Entries[i]; {
+	for _, e := range d.Entries {
+		switch {
 		case e.Err != nil:
 		case open:
-			layout, err := e.Item.MainLayout(*o)
+			layout, err := e.Opened.MainLayout(*o)
 			if e.Err = err; layout.Width() > width {
 				o.Layout, width = layout, layout.Width()
 			}
 		case o.Layout.Width() == 0:
-			width = max(width, e.Item.Channels())
+			width = max(width, e.Opened.Channels())
 		}
 	}
 	if d.widths[output] = width; width == 0 {
@@ -99,38 +96,15 @@ func (d *Deck) size(output int) error {
 	return nil
 }
 
-func (d *Deck) route(e *Entry) (err error) {
-	if e.Item.Rate() != d.Rate {
-		return fmt.Errorf("%s: its rate is %d Hz, but the outputs run at %d Hz", e.Source, e.Item.Rate(), d.Rate)
-	}
-	if e.Clips, err = e.Item.Route(d.Outputs); err != nil {
-		return err
-	}
-	e.Warnings = e.Item.Warn(e.Clips, d.Outputs)
-	for i, o := range d.Outputs {
-		if o.To.Backend == "" && o.To != (config.Destination{}) {
-			if err := e.checkBits(i, o.Name, d.format(i).Encoding.Bits()); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
+// Width returns how many channels an output has.
+func (d *Deck) Width(output int) int { return d.widths[output] }
 
-// checkBits warns of sound that an output cuts short, and refuses data.
-func (e *Entry) checkBits(output int, name string, bits int) error {
-	if e.Item.Bits() <= bits {
-		return nil
-	}
-	for _, clip := range e.Clips {
-		for n, o := range clip.Maps[output].Outputs {
-			if o.Data && len(o.Feeds) > 0 && bits < 24 {
-				return fmt.Errorf("%s: %s: output %d carries data, which %d bits would destroy", e.Source, name, n+1, bits)
-			}
-		}
-	}
-	e.Warnings = append(e.Warnings, fmt.Sprintf("%s: %s keeps the top %d of its %d bits", e.Source, name, bits, e.Item.Bits()))
-	return nil
+// Clone returns a deck, with no entries, whose outputs can be given other
+// layouts and languages.
+func (d *Deck) Clone() *Deck {
+	clone := *d
+	clone.Outputs, clone.Entries = slices.Clone(d.Outputs), nil
+	return &clone
 }
 
 // Clips returns the clips of all the entries that can play.
@@ -141,4 +115,43 @@ func (d *Deck) Clips() (clips []*playout.Clip) {
 		}
 	}
 	return clips
+}
+
+// Idle returns the outputs' maps for when nothing plays.
+func (d *Deck) Idle() (maps []*routing.Map) {
+	for _, o := range d.Outputs {
+		maps = append(maps, o.Layout.Empty())
+	}
+	return maps
+}
+
+// Timeline returns a timeline that plays another with the outputs' trims.
+func (d *Deck) Timeline(plain playout.Timeline) playout.Timeline {
+	t := trimmed{Timeline: plain}
+	for _, o := range d.Outputs {
+		t.trims = append(t.trims, playout.Trim{Level: playout.Level{Gain: Gain(o.Trim)}, Delay: programme.Frames(o.Trim.Delay, d.SampleRate)})
+	}
+	return t
+}
+
+// Gain returns a trim's gain as a factor.
+func Gain(t config.Trim) float64 {
+	if t.Mute {
+		return 0
+	}
+	return math.Pow(10, t.Gain/20)
+}
+
+type trimmed struct {
+	playout.Timeline
+	trims []playout.Trim
+}
+
+func (t trimmed) At(frame int64) playout.Span {
+	span := playout.Span{Frames: -frame}
+	if frame >= 0 {
+		span = t.Timeline.At(frame)
+	}
+	span.Trims = t.trims
+	return span
 }

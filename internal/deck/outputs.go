@@ -5,11 +5,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"slices"
 	"strings"
-	"sync"
 
 	"mxfgateway/aes67"
 	"mxfgateway/driver"
@@ -20,32 +18,9 @@ import (
 	"mxfgateway/routing"
 )
 
-// A Network is the one pacer that all decks share. It starts when first needed.
-type Network struct {
-	Clock   aes67.ClockConfig
-	OnClock func(aes67.ClockStatus)
-
-	once  sync.Once
-	pacer *aes67.Pacer
-	err   error
-}
-
-func (n *Network) get() (*aes67.Pacer, error) {
-	n.once.Do(func() { n.pacer, n.err = aes67.NewPacer(n.Clock, n.OnClock) })
-	return n.pacer, n.err
-}
-
-// Close stops the pacer.
-func (n *Network) Close() error {
-	if n.once.Do(func() {}); n.pacer == nil {
-		return nil
-	}
-	return n.pacer.Close()
-}
-
 // format returns what a file or a stream takes. A device decides for itself.
 func (d *Deck) format(output int) playout.Format {
-	f := playout.Format{Rate: d.Rate, Channels: d.widths[output], Encoding: playout.S24LE}
+	f := playout.Format{Rate: d.SampleRate, Channels: d.widths[output], Encoding: playout.S24LE}
 	if o := d.Outputs[output]; o.To.Address.IsValid() {
 		f.Encoding = cmp.Or(o.Stream.Format.Encoding, playout.S24BE)
 	}
@@ -55,7 +30,7 @@ func (d *Deck) format(output int) playout.Format {
 func (d *Deck) stream(output int) aes67.Config {
 	o := d.Outputs[output]
 	c := o.Stream
-	c.Name, c.Format.Rate, c.Format.Channels = cmp.Or(c.Name, strings.TrimSpace(d.Name+" "+o.Name)), d.Rate, d.widths[output]
+	c.Name, c.Format.Rate, c.Format.Channels = cmp.Or(c.Name, strings.TrimSpace(d.Name+" "+o.Name)), d.SampleRate, d.widths[output]
 	// The SDP outlives each item, so it says only what is true of them all.
 	describe := func(m *routing.Map) {
 		c.ChannelOrder, c.ChannelNames = aes67.ChannelOrder(m), aes67.ChannelNames(m)
@@ -68,7 +43,7 @@ func (d *Deck) stream(output int) aes67.Config {
 		}
 	}
 	if len(c.ChannelNames) != c.Format.Channels {
-		if c.ChannelOrder, c.ChannelNames = "", nil; o.Layout.Width() > 0 {
+		if c.ChannelOrder, c.ChannelNames = "", nil; o.Layout.Width() == c.Format.Channels {
 			describe(o.Layout.Empty())
 		}
 	}
@@ -103,80 +78,113 @@ func checkSDP(path string) error {
 // Outputs are a deck's destinations, open.
 type Outputs struct {
 	List     []playout.Output
+	Streams  []*aes67.Stream // by output; nil for one that is no stream
 	Warnings []string
 
 	files   []*wav.File
-	closers []io.Closer
+	closers []func() error
 }
 
-// Open opens every destination, and writes the SDP files.
-func (d *Deck) Open(network *Network) (*Outputs, error) {
-	if err := d.Check(); err != nil {
+// Open opens every destination, and writes the SDP files. A patient plant must
+// have been given a plan that has the deck.
+func (d *Deck) Open(plant *Plant) (*Outputs, error) {
+	err := d.Check()
+	if err == nil && !plant.Patient {
+		err = plant.Plan([]*Deck{d}, nil)
+	}
+	if err != nil {
 		return nil, err
 	}
-	all := &Outputs{}
+	all := &Outputs{Streams: make([]*aes67.Stream, len(d.Outputs))}
 	for i, o := range d.Outputs {
-		if err := all.open(d, i, network); err != nil {
+		opened := playout.Output{Name: o.Name, Format: d.format(i), Follows: d.Follows(i), MaxDelay: o.Trim.Delay}
+		switch opened.Master = i == d.Master(); {
+		case o.To.File != "":
+			err = all.openFile(&opened, o.To.File)
+		case o.To.Backend != "":
+			err = all.openDevice(&opened, d, i, plant)
+		default:
+			err = all.openStream(&opened, d, i, plant)
+		}
+		if err != nil {
 			return nil, errors.Join(fmt.Errorf("%s: %w", o.Name, err), all.Close())
 		}
+		all.List = append(all.List, opened)
 	}
 	return all, nil
 }
 
-func (all *Outputs) open(d *Deck, output int, network *Network) error {
-	o := d.Outputs[output]
-	opened := playout.Output{Name: o.Name, Format: d.format(output)}
-	switch {
-	case o.To.File != "":
-		file, err := wav.Create(o.To.File, d.Rate, opened.Format.Channels)
-		if err != nil {
-			return err
-		}
-		opened.File, all.files, all.closers = file, append(all.files, file), append(all.closers, file)
-	case o.To.Backend != "":
-		device, err := driver.Open(driver.Config{
-			Backend: o.To.Backend, Device: o.To.Device, Rate: d.Rate, Channels: opened.Format.Channels, Bits: d.bits,
-		})
-		if err != nil {
-			return err
-		}
-		opened.Live, opened.Format, all.closers = device, device.Format(), append(all.closers, device)
-		if all.warn(device.Priority()); d.bits > opened.Format.Encoding.Bits() {
-			all.warn(fmt.Errorf("%s keeps the top %d of %d bits", o.Name, opened.Format.Encoding.Bits(), d.bits))
-		}
-	default:
-		stream, err := all.openStream(d.stream(output), o.SDP, network)
-		if err != nil {
-			return err
-		}
-		opened.Live, opened.Format = stream, stream.Format()
+func (all *Outputs) openFile(opened *playout.Output, path string) error {
+	file, err := wav.Create(path, opened.Format.Rate, opened.Format.Channels)
+	if err == nil {
+		opened.File, all.files, all.closers = file, append(all.files, file), append(all.closers, file.Close)
 	}
-	all.List = append(all.List, opened)
+	return err
+}
+
+func (all *Outputs) openDevice(opened *playout.Output, d *Deck, output int, plant *Plant) error {
+	o := d.Outputs[output]
+	if plant.Patient || o.FirstChannel > 0 || plant.wants[o.To].Channels > d.widths[output] {
+		tap, card, release, err := plant.tap(o, d.widths[output])
+		if err != nil {
+			return err
+		}
+		opened.Live, opened.Format, all.closers = tap, tap.Format(), append(all.closers, release)
+		if all.warn(card.Priority()); !plant.Patient {
+			return tap.Health().Err
+		}
+		return nil
+	}
+	device, err := driver.Open(plant.wants[o.To])
+	if err != nil {
+		return err
+	}
+	opened.Live, opened.Format, all.closers = device, device.Format(), append(all.closers, device.Close)
+	if all.warn(device.Priority()); d.bits > opened.Format.Encoding.Bits() {
+		all.warn(fmt.Errorf("%s keeps the top %d of %d bits", o.Name, opened.Format.Encoding.Bits(), d.bits))
+	}
 	return nil
 }
 
-func (all *Outputs) openStream(c aes67.Config, sdp string, network *Network) (*aes67.Stream, error) {
-	pacer, err := network.get()
+func (all *Outputs) openStream(opened *playout.Output, d *Deck, output int, plant *Plant) error {
+	pacer, err := plant.startPacer()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	if sdp != "" {
-		c.OnSDP = func(description []byte) { _ = atomicfile.Write(sdp, description) }
+	c, path := d.stream(output), d.Outputs[output].SDP
+	save := func(sdp []byte) error {
+		if path == "" {
+			return nil
+		}
+		if err := atomicfile.Write(path, sdp); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		return nil
+	}
+	c.Patient, c.OnSDP = plant.Patient, func(sdp []byte) {
+		if err := save(sdp); err != nil && plant.OnWarning != nil {
+			plant.OnWarning(err)
+		}
 	}
 	stream, err := pacer.Open(c)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	all.closers = append(all.closers, stream)
+	opened.Live, opened.Format, all.Streams[output], all.closers = stream, stream.Format(), stream, append(all.closers, stream.Close)
 	if all.warn(pacer.Priority()); pacer.Clock().UnsetTAI && !c.Legs[0].Address.Addr().IsLoopback() {
 		all.warn(errors.New("there is no ptp4l, and the kernel's TAI offset is not set: timestamps are 37 s behind PTP time"))
 	}
-	if sdp != "" {
-		if err := atomicfile.Write(sdp, stream.SDP()); err != nil {
-			return nil, fmt.Errorf("%s: %w", sdp, err)
+	return save(stream.SDP())
+}
+
+// Relabel brings the streams' SDP up to date with a deck's layouts and entries.
+func (all *Outputs) Relabel(d *Deck) {
+	for i, stream := range all.Streams {
+		if stream != nil {
+			c := d.stream(i)
+			stream.Relabel(c.ChannelOrder, c.ChannelNames)
 		}
 	}
-	return stream, nil
 }
 
 func (all *Outputs) warn(err error) {
@@ -196,8 +204,9 @@ func (all *Outputs) Commit() (err error) {
 
 // Close closes every destination. A file that was not committed is discarded.
 func (all *Outputs) Close() (err error) {
-	for _, c := range all.closers {
-		err = errors.Join(err, c.Close())
+	for _, release := range all.closers {
+		err = errors.Join(err, release())
 	}
+	all.closers = nil
 	return err
 }

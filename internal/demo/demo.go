@@ -101,9 +101,9 @@ func Run(ctx context.Context, out io.Writer, warn func(string)) error {
 }
 
 func play(ctx context.Context, d *deck.Deck, warn func(string)) error {
-	var network deck.Network
-	defer network.Close()
-	outputs, err := d.Open(&network)
+	var plant deck.Plant
+	defer plant.Close()
+	outputs, err := d.Open(&plant)
 	if err != nil {
 		return err
 	}

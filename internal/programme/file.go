@@ -6,6 +6,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"sync"
 
 	"mxfgateway/mxfreader"
@@ -79,6 +80,14 @@ func (f *File) Open() (r *mxfreader.Reader, release func(), err error) {
 	return r, f.disk.release, err
 }
 
+// SameFiles reports whether two programmes were read from the same files, with
+// no change to them in between.
+func (p *Programme) SameFiles(other *Programme) bool {
+	return slices.EqualFunc(p.Files, other.Files, func(a, b *File) bool { return a.Path == b.Path && unchanged(a.disk.info, b.disk.info) })
+}
+
+func unchanged(a, b fs.FileInfo) bool { return a.Size() == b.Size() && a.ModTime().Equal(b.ModTime()) }
+
 // A disk is a file that is open while anyone holds it.
 type disk struct {
 	path string
@@ -97,7 +106,7 @@ func (d *disk) hold() error {
 		switch now, err := os.Stat(d.path); {
 		case err != nil:
 			return withoutPath(err)
-		case now.Size() != d.info.Size() || !now.ModTime().Equal(d.info.ModTime()):
+		case !unchanged(d.info, now):
 			return errors.New("the file has changed since it was cued")
 		}
 		file, err := os.Open(d.path)

@@ -118,6 +118,23 @@ func (it *Item) Place(frames int64) int64 {
 	return 0
 }
 
+// Offset is the inverse of Place. It returns a negative number for a frame that
+// does not play.
+func (it *Item) Offset(place int64) (frames int64) {
+	for _, c := range it.Cuts {
+		if place >= c.First && place < c.First+c.Frames {
+			return frames + place - c.First
+		}
+		frames += c.Frames
+	}
+	return -int64(it.Rate())
+}
+
+// Meanings returns what routing takes the channels of a cut for.
+func (it *Item) Meanings(cut int) []routing.Meaning {
+	return routing.Describe(it.Cuts[cut].source(), it.Options.Routing.Assume)
+}
+
 // Bits returns the size of the item's widest samples.
 func (it *Item) Bits() (bits int) {
 	for _, c := range it.Cuts {

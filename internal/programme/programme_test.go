@@ -35,7 +35,7 @@ func render(t *testing.T, source string, settings ...string) (sound rig.Sound, w
 		return sound, "", err
 	}
 	var out bytes.Buffer
-	format := playout.Format{Rate: d.Rate, Channels: len(d.Clips()[0].Maps[0].Outputs), Encoding: playout.S24LE}
+	format := playout.Format{Rate: d.SampleRate, Channels: len(d.Clips()[0].Maps[0].Outputs), Encoding: playout.S24LE}
 	player, err := playout.NewPlayer(playout.Config{Timeline: playout.NewSequence(d.Clips()...), Outputs: []playout.Output{{Format: format, File: &out}}})
 	rig.Check(t, err)
 	err = player.Run(t.Context())

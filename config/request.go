@@ -1,0 +1,149 @@
+package config
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"path/filepath"
+	"time"
+
+	"mxfgateway/routing"
+)
+
+// A Locator turns a path, as a request gives it, into one that may be opened.
+type Locator func(path string) (string, error)
+
+// A Request is JSON that is read by the rules of the configuration file, with
+// its keys, so that the control API and the file cannot differ.
+type Request struct {
+	JSON    []byte
+	Layouts routing.Layouts
+	Locate  Locator
+}
+
+func (r Request) value() (v value, err error) {
+	v = value{raw: "", scope: &scope{layouts: r.Layouts, locate: r.Locate}}
+	if len(r.JSON) > 0 {
+		if v.raw, err = parseJSON(r.JSON); err == nil {
+			v.raw, err = asText(v.raw, "")
+		}
+	}
+	return v, err
+}
+
+// Items reads one item, or a list of them.
+func (r Request) Items(defaults Options) ([]Item, error) {
+	v, err := r.value()
+	if err == nil && v.raw == "" { // which must not be taken for an empty list
+		err = errors.New("name a source, or give a list of them")
+	}
+	if err != nil {
+		return nil, err
+	}
+	return each(func(v value) (Item, error) { return v.item(defaults) })(v)
+}
+
+// A Change is what a request asks of a player or an output. What it does not
+// mention is nil.
+type Change struct {
+	Item, Index *int
+	At          *time.Time
+	Position    *Position
+	Loop        *bool
+	Languages   *[]string
+	Layout      *routing.Layout
+	Gain, Level *float64
+	Mute        *bool
+	Delay       *time.Duration
+}
+
+func optional[T any](name string, into **T, read reader[T]) field {
+	return bind(name, into, func(v value) (*T, error) {
+		setting, err := read(v)
+		return &setting, err
+	})
+}
+
+// Change reads a table that may have only the given keys.
+func (r Request) Change(keys ...string) (c Change, err error) {
+	v, err := r.value()
+	if err != nil {
+		return c, err
+	}
+	var fields []field
+	for _, f := range []field{
+		optional("item", &c.Item, between(1, 1<<30)), optional("index", &c.Index, between(0, 1<<30)),
+		optional("at", &c.At, parsed(parseTime)), optional("position", &c.Position, value.position),
+		optional("loop", &c.Loop, value.boolean), optional("lang", &c.Languages, value.languages),
+		optional("layout", &c.Layout, value.layout), optional("gain", &c.Gain, parsed(parseGain)),
+		optional("level", &c.Level, parsed(parseGain)), optional("mute", &c.Mute, value.boolean),
+		optional("delay", &c.Delay, parsed(parseDelay)),
+	} {
+		for _, key := range keys {
+			if key == f.name {
+				fields = append(fields, f)
+			}
+		}
+	}
+	if table, _ := v.table(); len(keys) == 0 && len(table) > 0 {
+		return c, errors.New("this request takes no keys")
+	}
+	err = v.fields(fields...)
+	return c, err
+}
+
+// MarshalJSON writes the item with the keys of the configuration file, and
+// with absolute paths. [Request.Items] reads it back.
+func (i Item) MarshalJSON() ([]byte, error) {
+	o := i.Options
+	written := struct {
+		Source     string    `json:"source"`
+		At         time.Time `json:"at,omitzero"`
+		Lang       []string  `json:"lang,omitempty"`
+		Assume     string    `json:"assume,omitempty"`
+		Downmix    bool      `json:"downmix,omitempty"`
+		Partial    bool      `json:"partial,omitempty"`
+		From       string    `json:"from,omitempty"`
+		Until      string    `json:"until,omitempty"`
+		Part       int       `json:"part,omitempty"`
+		Whole      bool      `json:"whole,omitempty"`
+		Programme  string    `json:"programme,omitempty"`
+		Resample   bool      `json:"resample,omitempty"`
+		With       []string  `json:"with,omitempty"`
+		Library    []string  `json:"library,omitempty"`
+		Keys       []string  `json:"keys,omitempty"`
+		KDM        []string  `json:"kdm,omitempty"`
+		PrivateKey string    `json:"private_key,omitempty"`
+	}{
+		Source: absolute(i.Source)[0], At: i.At, Lang: o.Routing.Languages, Downmix: o.Routing.Downmix, Partial: o.Routing.Partial,
+		From: o.From.Text, Until: o.Until.Text, Part: o.Part, Whole: o.Whole, Programme: o.Programme, Resample: o.Resample,
+		With: absolute(o.With...), Library: absolute(o.Libraries...), Keys: absolute(o.Keys...), KDM: absolute(o.KDMs...),
+		PrivateKey: absolute(o.PrivateKey)[0],
+	}
+	if !o.Routing.Assume.IsZero() {
+		written.Assume = o.Routing.Assume.String()
+	}
+	return json.Marshal(written)
+}
+
+// Equal reports whether two items play the same, at the same time.
+func (i Item) Equal(other Item) bool {
+	if filepath.Base(i.Source) != filepath.Base(other.Source) {
+		return false
+	}
+	a, _ := i.MarshalJSON() // which cannot fail
+	b, _ := other.MarshalJSON()
+	return bytes.Equal(a, b)
+}
+
+func absolute(paths ...string) (all []string) {
+	for _, path := range paths {
+		if path != "" {
+			whole, _ := filepath.Abs(path) // which fails only without a working folder
+			path = cmp.Or(whole, path)
+		}
+		all = append(all, path)
+	}
+	return all
+}
