@@ -11,3 +11,6 @@ func Thread() int { return 0 }
 func Promote(int, uint32) error {
 	return errors.New("no real-time priority on this system, so a busy machine can delay the sound")
 }
+
+// LockMemory does nothing here.
+func LockMemory() error { return nil }

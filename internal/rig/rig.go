@@ -7,6 +7,7 @@ package rig
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -169,6 +170,15 @@ func Start(tb testing.TB, program string, args ...string) *Process {
 
 // PID returns the process ID.
 func (p *Process) PID() int { return p.cmd.Process.Pid }
+
+// CPU returns the processor time that the process has used.
+func (p *Process) CPU() time.Duration {
+	_, stat, _ := strings.Cut(string(Read(p.tb, fmt.Sprintf("/proc/%d/stat", p.PID()))), ") ")
+	var user, system time.Duration
+	_, err := fmt.Sscan(strings.Join(strings.Fields(stat)[11:], " "), &user, &system)
+	Check(p.tb, err)
+	return (user + system) * 10 * time.Millisecond
+}
 
 // Signal sends a signal, unless the process has ended.
 func (p *Process) Signal(signal syscall.Signal) { _ = p.cmd.Process.Signal(signal) }

@@ -1,117 +1,153 @@
-// Package service runs the players of a configuration.
+// Package service runs the players of a configuration, and takes commands for them.
 package service
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"log/slog"
-	"math"
+	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
+	"sync/atomic"
 
+	"mxfgateway/aes67"
 	"mxfgateway/config"
 	"mxfgateway/internal/deck"
-	"mxfgateway/playout"
+	"mxfgateway/internal/events"
+	"mxfgateway/internal/report"
+	"mxfgateway/internal/transport"
 )
+
+// ErrNotFound is for a player, an output or an item that does not exist.
+var ErrNotFound = transport.ErrNotFound
+
+var errNoPlayers = errors.New("players: the configuration has none; write \"players: []\" if that is meant")
+
+// A Service is a running configuration. It is safe for concurrent use.
+type Service struct {
+	Events *events.Hub
+
+	path    string // of the configuration file
+	plant   deck.Plant
+	config  atomic.Pointer[config.Config]
+	players atomic.Pointer[[]*Player]
+	alarms  board
+
+	mu      sync.Mutex // held while players start and stop
+	closed  bool
+	reloads atomic.Int64
+}
 
 // Check cues and routes every item, without touching an output. It returns the
 // warnings, and an error for all that would be refused or skipped.
 func Check(c *config.Config) (warnings []string, err error) {
-	if len(c.Players) == 0 {
-		return nil, errors.New("players: the configuration has none")
+	if c.Players == nil {
+		return nil, errNoPlayers
 	}
-	for _, p := range c.Players {
-		d, fault := deck.Load(p)
-		faults := []error{fault}
-		if fault == nil {
-			faults[0] = d.Check()
-			for _, e := range d.Entries {
-				faults, warnings = append(faults, e.Err), append(warnings, e.Warnings...)
-			}
-		}
-		for _, fault := range faults {
-			if fault != nil {
-				err = errors.Join(err, fmt.Errorf("player %s: %w", p.Name, fault))
-			}
+	decks, err := load(c.Players)
+	if err != nil {
+		return nil, err
+	}
+	for _, d := range decks {
+		for _, e := range d.Entries {
+			warnings, err = append(warnings, e.Warnings...), errors.Join(err, blame(d.Name, e.Err))
 		}
 	}
-	return warnings, err
+	return warnings, errors.Join(err, new(deck.Plant).Plan(decks, nil))
 }
 
-// Run opens every player's outputs, and plays until ctx ends.
-func Run(ctx context.Context, c *config.Config, log *slog.Logger) (err error) {
-	if len(c.Players) == 0 {
-		return errors.New("players: the configuration has none")
-	}
-	network := deck.Network{Clock: c.PTP}
-	defer network.Close()
-	var runs []func()
-	for _, p := range c.Players {
-		log := log.With("player", p.Name)
-		d, err := deck.Load(p)
-		if err != nil {
-			return fmt.Errorf("player %s: %w", p.Name, err)
-		}
-		outputs, err := d.Open(&network)
-		if err != nil {
-			return fmt.Errorf("player %s: %w", p.Name, err)
-		}
-		defer outputs.Close()
-		runs = append(runs, func() { play(ctx, p, d, outputs, log) })
-	}
-	var wg sync.WaitGroup
-	for _, run := range runs {
-		wg.Go(run)
-	}
-	log.Info("ready", "players", len(runs))
-	<-ctx.Done()
-	wg.Wait()
-	log.Info("stopped")
-	return nil
-}
-
-func play(ctx context.Context, p config.Player, d *deck.Deck, outputs *deck.Outputs, log *slog.Logger) {
-	warnings := outputs.Warnings
-	for _, e := range d.Entries {
-		if warnings = append(warnings, e.Warnings...); e.Err != nil {
-			log.Error("item skipped", "error", e.Err)
-		}
-	}
-	for _, w := range warnings {
-		log.Warn(w)
-	}
-	t := timeline{Sequence: playout.NewSequence(), loop: p.Loop}
-	if t.ends = slices.ContainsFunc(p.Outputs, func(o config.Output) bool { return o.To.File != "" }); p.Autostart {
-		t.Sequence = playout.NewSequence(d.Clips()...)
-	}
-	player, err := playout.NewPlayer(playout.Config{Timeline: t, Outputs: outputs.List, OnAlarm: func(a playout.Alarm) {
-		log.Warn(a.Message, "fault", a.Fault, "output", a.Output, "cleared", a.Cleared)
-	}})
+func blame(player string, err error) error {
 	if err == nil {
-		err = player.Run(ctx)
+		return nil
 	}
-	if err == nil && t.Frames() > 0 {
-		err = outputs.Commit()
-		log.Info("finished")
-	}
-	if err != nil && ctx.Err() == nil {
-		log.Error("player stopped", "error", err)
-	}
+	return fmt.Errorf("player %s: %w", player, err)
 }
 
-// A timeline is a playlist, over and over or followed by silence.
-type timeline struct {
-	*playout.Sequence
-	loop, ends bool
+// each does some work for all of a list at once, and joins the errors.
+func each[T any](list []T, work func(i int, one T) error) error {
+	faults := make([]error, len(list))
+	var working sync.WaitGroup
+	for i, one := range list {
+		working.Go(func() { faults[i] = work(i, one) })
+	}
+	working.Wait()
+	return errors.Join(faults...)
 }
 
-func (t timeline) At(frame int64) playout.Span {
-	if t.loop && t.Frames() > 0 {
-		frame %= t.Frames()
+func load(players []config.Player) ([]*deck.Deck, error) {
+	decks := make([]*deck.Deck, len(players))
+	return decks, each(players, func(i int, p config.Player) (err error) {
+		if decks[i], err = deck.Load(p); err == nil {
+			err = decks[i].Check()
+		}
+		return blame(p.Name, err)
+	})
+}
+
+// Start opens the outputs of a configuration, which was read from a path, and
+// sets its players going. The caller must close the service.
+func Start(c *config.Config, path string, log *slog.Logger) (*Service, error) {
+	s := &Service{Events: &events.Hub{Log: log}, path: path}
+	s.alarms.tell = s.Events.Tell
+	s.plant.Clock, s.plant.Patient, s.plant.OnClock = c.PTP, true, s.tellClock
+	s.plant.OnWarning = func(err error) {
+		s.Events.Tell(events.Event{Level: slog.LevelWarn, Kind: "sdp", Message: err.Error()})
 	}
-	if frame >= t.Frames() && !t.ends {
-		return playout.Span{Frames: math.MaxInt32}
+	s.players.Store(new([]*Player))
+	if err := prepareFiles(c); err != nil {
+		return nil, err
 	}
-	return t.Sequence.At(frame)
+	if err := s.apply(c); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+func prepareFiles(c *config.Config) error {
+	if c.State != "" {
+		if err := os.MkdirAll(c.State, 0o750); err != nil {
+			return fmt.Errorf("state: %w", err)
+		}
+	}
+	if c.AsRun == "" {
+		return nil
+	}
+	_ = os.MkdirAll(filepath.Dir(c.AsRun), 0o750) // opening tells of a failure
+	log, err := os.OpenFile(c.AsRun, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o644)
+	if err != nil {
+		return fmt.Errorf("as_run: %w", err)
+	}
+	return log.Close()
+}
+
+func (s *Service) tellClock(status aes67.ClockStatus) {
+	if news := report.NewClock(status).String(); news != "" {
+		s.Events.Tell(events.Event{Kind: "clock", Message: news})
+	}
+	s.alarms.set("ptp_unlocked", status.Problem)
+}
+
+// Config returns the configuration that is in force.
+func (s *Service) Config() *config.Config { return s.config.Load() }
+
+// Players returns the players, in the configuration's order.
+func (s *Service) Players() []*Player { return *s.players.Load() }
+
+// Player returns a player by name.
+func (s *Service) Player(name string) (*Player, error) {
+	players := s.Players()
+	if i := slices.IndexFunc(players, func(p *Player) bool { return strings.EqualFold(p.name, name) }); i >= 0 {
+		return players[i], nil
+	}
+	return nil, fmt.Errorf("player %q: %w", name, ErrNotFound)
+}
+
+// Close saves and stops every player.
+func (s *Service) Close() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.closed = true
+	return errors.Join(each(s.Players(), func(_ int, p *Player) error { return p.close() }), s.plant.Close())
 }
