@@ -27,6 +27,8 @@ var routingSettings = []setting{
 	{"until", "end just before a `POSITION`"},
 	{"part", "play only the AS-11 part with this `NUMBER`"},
 	{"whole", "play all of an AS-11 file, line-up and clock too"},
+	{"resample", "convert a source that is not at the outputs' rate"},
+	{"sample-rate", "the outputs' rate in `HERTZ` (default: the first source's; 48000 with --resample)"},
 	{"programme", "the `ID` of an ADM programme, such as APR_1002"},
 }
 
@@ -43,6 +45,10 @@ var keySettings = []setting{
 
 var outputSettings = []setting{
 	{"to", "a `DESTINATION`: alsa:NAME, pulse:NAME, jack:, aes67://ADDRESS:PORT or NAME.wav"},
+	{"first-channel", "the device's `CHANNEL` for the layout's first slot (default 1)"},
+	{"gain", "a gain in `DECIBELS`, for all but data"},
+	{"delay", "a `TIME` by which the output is late, such as 40ms"},
+	{"locked", "all destinations' clocks have one reference, so none is resampled to follow the first"},
 	{"profile", "refuse what a `RECEIVER` cannot take: dante, st2110-30, st2110-30-a to -cx, or st2110-31"},
 	{"packet-time", "AES67 packet `TIME`: 125us, 250us, 333us, 1ms or 4ms (default 1ms)"},
 	{"encoding", "AES67 `ENCODING`: L24, L16 or AM824 (default L24)"},

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"mxfgateway/internal/text"
+	"mxfgateway/internal/version"
 )
 
 // Exit statuses.
@@ -55,11 +56,13 @@ AES67 streams. Each channel goes to the output that its label calls for,
 unchanged in every bit, or the gateway refuses and says why.
 
 Start with "gateway demo".`,
+		Version:       version.String(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.SetFlagErrorFunc(suggestFlag)
-	root.AddCommand(demoCommand(), inspectCommand(), routeCommand(), playCommand(), checkCommand(), devicesCommand(), monitorCommand(), serveCommand())
+	root.AddCommand(demoCommand(), inspectCommand(), routeCommand(), playCommand(), checkCommand(), devicesCommand(),
+		identCommand(), monitorCommand(), serveCommand(), versionCommand(), manualCommand())
 	return root
 }
 

@@ -37,7 +37,7 @@ func encryptedDCP(t *testing.T) (sound rig.Sound) {
 func TestEncryptedReelsChangeWithoutAGapOnAir(t *testing.T) {
 	_, capture := rig.StartALSA(t, "S32_LE", 6)
 	want, sink := encryptedDCP(t), rig.Listen(t)
-	p := rig.Start(t, gateway, "play", "dcp", "--keys", "keys.txt", "--to", "alsa:card", "--to", "aes67://"+sink.Address.String())
+	p := rig.Start(t, gateway, "play", "dcp", "--keys", "keys.txt", "--locked", "--to", "alsa:card", "--to", "aes67://"+sink.Address.String())
 	rig.Same(t, hear(t, sink, 6, want.Frames()), want)
 	if status := p.Wait(); status != 0 {
 		t.Errorf("exit status %d", status)

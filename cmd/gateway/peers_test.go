@@ -88,7 +88,7 @@ func TestTheSameSamplesArriveThroughALSAAndAES67(t *testing.T) {
 	port, dump := rig.Port(), filepath.Join(t.TempDir(), "payload")
 	meter := startRTPMeter(t, "-port", fmt.Sprint(port), "-seconds", "8", "-skip", "0", "-dump", dump)
 	workIn(t, 25)
-	expect(t, 0, fmt.Sprintf("play in.mxf in.mxf --layout isdcf --to alsa:card --to aes67://127.0.0.1:%d --packet-time 250us", port))
+	expect(t, 0, fmt.Sprintf("play in.mxf in.mxf --layout isdcf --locked --to alsa:card --to aes67://127.0.0.1:%d --packet-time 250us", port))
 	meter.Wait()
 
 	const none = rig.Silent

@@ -48,25 +48,28 @@ either once for all or once for each, in the same order.`,
 		for _, e := range d.Entries {
 			warn(e.Warnings...)
 		}
-		return play(cmd.Context(), d, c.PTP, cmd.OutOrStdout())
+		return play(cmd.Context(), d, d.Clips(), c.PTP, cmd.OutOrStdout(), false)
 	})
 	return cmd
 }
 
-func play(ctx context.Context, d *deck.Deck, clock aes67.ClockConfig, out io.Writer) error {
+// play plays clips to a deck's outputs. With announce it names each as it
+// sounds, in place of meters.
+func play(ctx context.Context, d *deck.Deck, clips []*playout.Clip, clock aes67.ClockConfig, out io.Writer, announce bool) error {
 	display := screen.New(os.Stderr)
-	network := deck.Network{Clock: clock, OnClock: func(s aes67.ClockStatus) { display.Print(report.NewClock(s).String()) }}
-	defer network.Close()
-	outputs, err := d.Open(&network)
+	plant := deck.Plant{Clock: clock, OnClock: func(s aes67.ClockStatus) { display.Print(report.NewClock(s).String()) }}
+	plant.OnWarning = func(err error) { display.Print("warning: " + err.Error()) }
+	defer plant.Close()
+	outputs, err := d.Open(&plant)
 	if err != nil {
 		return err
 	}
 	defer outputs.Close()
 	warn(outputs.Warnings...)
 
-	timeline := playout.NewSequence(d.Clips()...)
+	timeline := playout.NewSequence(clips...)
 	player, err := playout.NewPlayer(playout.Config{
-		Timeline: timeline, Outputs: outputs.List, Meters: display.IsTerminal(),
+		Timeline: d.Timeline(timeline), Outputs: outputs.List, Meters: display.IsTerminal(),
 		OnAlarm: func(a playout.Alarm) {
 			if !a.Cleared {
 				display.Print("warning: " + a.String())
@@ -76,7 +79,12 @@ func play(ctx context.Context, d *deck.Deck, clock aes67.ClockConfig, out io.Wri
 	if err != nil {
 		return err
 	}
-	stop := display.Animate(func() screen.Frame { return playFrame(timeline, d.Rate, player.Status()) })
+	var stop func()
+	if announce {
+		stop = nameClips(out, clips, player)
+	} else {
+		stop = display.Animate(func() screen.Frame { return playFrame(timeline, d.SampleRate, player.Status()) })
+	}
 	err = player.Run(ctx)
 	stop()
 	if err == nil {

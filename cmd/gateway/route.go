@@ -34,7 +34,7 @@ r123-4b and r123-16c.`,
 		}
 		e := d.Entries[0]
 		defer warn(e.Warnings...)
-		return report.Write(cmd.OutOrStdout(), report.NewRoutes(e.Item, e.Clips, e.Warnings, *sdi), *asJSON)
+		return report.Write(cmd.OutOrStdout(), report.NewRoutes(e.Opened, e.Clips, e.Warnings, *sdi), *asJSON)
 	})
 	return cmd
 }

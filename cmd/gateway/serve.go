@@ -6,9 +6,13 @@ import (
 	"log/slog"
 	"os"
 
+	systemd "github.com/coreos/go-systemd/v22/journal"
 	"github.com/spf13/cobra"
 
 	"mxfgateway/config"
+	"mxfgateway/internal/control"
+	"mxfgateway/internal/daemon"
+	"mxfgateway/internal/journal"
 	"mxfgateway/internal/service"
 	"mxfgateway/internal/text"
 )
@@ -21,15 +25,19 @@ func serveCommand() *cobra.Command {
 		if *path == "" {
 			return usageError{errors.New("name a configuration file with --config")}
 		}
+		if !*check {
+			toJournal, _ := systemd.StderrIsJournalStream() // an error means that it is not
+			log := journal.New(os.Stderr, toJournal)
+			defer log.Close()
+			return daemon.Run(cmd.Context(), *path, slog.New(log))
+		}
 		c, err := config.Load(*path)
 		if err != nil {
 			return err
 		}
-		if !*check {
-			return service.Run(cmd.Context(), c, slog.New(slog.NewTextHandler(os.Stderr, nil)))
-		}
 		warnings, err := service.Check(c)
-		if warn(warnings...); err != nil {
+		warn(warnings...)
+		if err := errors.Join(err, control.CheckTLS(c.Control)); err != nil {
 			return err
 		}
 		_, err = fmt.Fprintf(cmd.OutOrStdout(), "The configuration is good: %s.\n", text.Count(len(c.Players), "player"))

@@ -1,0 +1,176 @@
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
+
+	"mxfgateway/internal/mxfwriter"
+	"mxfgateway/internal/rig"
+)
+
+var screenshots = flag.String("screenshots", "", "a `folder` in which to save pictures of the console")
+
+// A browser is Chromium, with one page.
+type browser struct {
+	t   *testing.T
+	ctx context.Context
+}
+
+func openBrowser(t *testing.T, url string) browser {
+	t.Helper()
+	rig.Need(t, "chromium")
+	ctx, cancel := context.WithTimeout(context.Background(), 4*rig.Patience)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewExecAllocator(ctx, append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath("chromium"), chromedp.NoSandbox,
+		chromedp.WSURLReadTimeout(rig.Patience), chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"))...)
+	t.Cleanup(cancel)
+	ctx, _ = chromedp.NewContext(ctx)
+	t.Cleanup(func() { _ = chromedp.Cancel(ctx) })
+	rig.Check(t, chromedp.Listen(ctx, func(event any) {
+		if thrown, ok := event.(*runtime.EventExceptionThrown); ok {
+			t.Errorf("the page threw %v", thrown.ExceptionDetails)
+		}
+	}))
+	b := browser{t, ctx}
+	b.do(chromedp.EmulateViewport(1440, 860), chromedp.Navigate(url))
+	return b
+}
+
+func (b browser) do(actions ...chromedp.Action[chromedp.Void]) {
+	b.t.Helper()
+	rig.Check(b.t, chromedp.Do(b.ctx, actions...))
+}
+
+func ask[T any](b browser, action chromedp.Action[T]) T {
+	b.t.Helper()
+	answer, err := chromedp.Run(b.ctx, action)
+	rig.Check(b.t, err)
+	return answer
+}
+
+func (b browser) holds(expression string) {
+	b.t.Helper()
+	rig.Eventually(b.t, expression, func() bool { return ask(b, chromedp.Evaluate[bool]("Boolean("+expression+")")) })
+}
+
+func (b browser) shows(selector, text string) {
+	b.t.Helper()
+	b.holds(fmt.Sprintf("[...document.querySelectorAll(%q)].some(e => e.checkVisibility() && e.textContent.includes(%q))", selector, text))
+}
+
+func (b browser) click(selector string) {
+	b.t.Helper()
+	b.shows(selector, "")
+	at := ask(b, chromedp.Evaluate[[2]float64](fmt.Sprintf(`(e => (e.scrollIntoView({block: "nearest"}), (r => [r.x + r.width/2, r.y + r.height/2])(e.getBoundingClientRect())))(document.querySelector(%q))`, selector)))
+	b.do(chromedp.MouseClickXY(at[0], at[1]))
+}
+
+func (b browser) press(keys string) {
+	b.t.Helper()
+	b.do(chromedp.KeyEvent(keys))
+}
+
+func (b browser) picture(name string) {
+	b.t.Helper()
+	if *screenshots != "" {
+		png := ask(b, chromedp.FullScreenshot(100))
+		rig.Check(b.t, os.WriteFile(filepath.Join(*screenshots, name+".png"), png, 0o644))
+	}
+}
+
+// mix gives the channels levels like those of a film.
+func mix(channel int, frame int64) int32 {
+	levels := []float64{-15, -16, -9, -22, -27, -28, -15, -16, -11, -22, -27, -28, -13, -17, -19, -30}
+	return int32(math.Pow(10, levels[channel]/20) * float64(mxfwriter.Noise(channel, frame)))
+}
+
+func TestTheConsoleInChromium(t *testing.T) {
+	const hostile = `<img src=x onerror="document.title='broken'"><b>News</b>`
+	t.Chdir(t.TempDir())
+	feature := mxfwriter.Labelled("sg51:lang=en L R C LFE Ls Rs sg51:lang=fr L R C LFE Ls Rs / HI:lang=en VIN:lang=en VIN:lang=fr DBOX")
+	save(t, "media/feature.mxf", mxfwriter.File{Name: "The Long Coast", Tracks: []mxfwriter.Track{feature}, Units: 1500, Timecode: 90000, Signal: mix})
+	save(t, "media/trailer.mxf", mxfwriter.File{Name: "Coming attractions", Tracks: []mxfwriter.Track{mxfwriter.Labelled("sgST L R")}, Units: 50})
+	save(t, "media/news.mxf", mxfwriter.File{Name: hostile, Tracks: []mxfwriter.Track{mxfwriter.Labelled("sg51 L R C LFE Ls Rs")}, Units: 50})
+	api, port := rig.NewClient(t), rig.Port()
+	rig.Write(t, ".", "gateway.yaml", fmt.Sprintf(`{control: {listen: "%s", token: s3cret}, media: media, players: [
+{name: Screen 1, lang: en, playlist: [media/trailer.mxf, media/feature.mxf, media/trailer.mxf], outputs: [
+  {name: Room, to: "aes67://127.0.0.1:%d", layout: 5.1}, {name: Headsets, to: "aes67://127.0.0.1:%d", layout: hi-vi, delay: 40ms},
+  {name: Booth, to: "aes67://127.0.0.1:%d", layout: "L,R,DBOX", downmix: true}]},
+{name: Foyer, outputs: [{name: Ceiling, to: "aes67://127.0.0.1:%d", layout: stereo}]}]}`, api.Address, port, port+2, port+4, port+6))
+	service := serve(t)
+	b := openBrowser(t, "http://"+api.Address)
+	b.shows("#sign-in", "token")
+	b.press("s3cret" + kb.Enter)
+	b.shows("#title", "Coming attractions")
+
+	b.click(`[aria-label="Cue The Long Coast"]`)
+	b.shows("#timecode", "01:00:00:00")
+	b.press("p")
+	b.shows("#state", "On air")
+	b.shows(".slot.access", "VI-N")
+	b.holds(`document.querySelector('.point[title="chC in 5.1, en"]') && document.querySelector('.point.mixed')`)
+	b.holds(`[".up", ".across"].every(m => (dark => dark > 0.2 && dark < 0.3)(+document.querySelector(".meter" + m).style.getPropertyValue("--dark")))`)
+	b.shows("#timecode", "01:00:07")
+	b.picture("console")
+	b.do(chromedp.EmulateViewport(820, 1180, chromedp.EmulateTouch, chromedp.EmulateMobile))
+	b.holds("document.documentElement.scrollWidth <= 820")
+	b.picture("tablet")
+	b.do(chromedp.EmulateViewport(1440, 860))
+
+	// Enter alone takes nothing off the air.
+	b.press("s")
+	b.shows("#confirm", "Screen 1 is on air")
+	b.picture("confirm")
+	b.press(kb.Enter)
+	b.holds(`!document.querySelector("dialog[open]")`)
+	b.do(chromedp.SetValue(chromedp.CSS("#language"), "fr"))
+	b.click("#yes")
+	b.shows(".why", "chC in 5.1, fr")
+	b.shows("#state", "On air")
+	b.click(`[data-key="sdp Headsets"]`)
+	b.shows("#sheet pre", "a=rtpmap:96 L24/48000/2")
+	b.press(kb.Escape + "s")
+	b.shows("#confirm", "The Long Coast")
+	b.press(kb.Tab + kb.Enter)
+	b.shows("#state", "Stopped")
+
+	b.press("2")
+	b.shows("#title", "Nothing to play")
+	b.click(`[data-key="ident Ceiling"]`)
+	b.click("#yes")
+	b.shows("#segment", "output 2: R")
+	b.click(`[aria-label="Map of news.mxf"]`)
+	b.shows("#sheet-title", hostile)
+	b.shows("#sheet .fault", "--downmix")
+	b.picture("preview")
+	b.press(kb.Escape)
+	b.click(`[aria-label="Add news.mxf"]`)
+	b.shows("#playlist", hostile)
+	b.shows("#show-alarms", "1 alarm")
+	b.press("a")
+	b.shows("#sheet", "playlist_fault")
+	b.picture("alarms")
+	b.press(kb.Escape)
+	b.holds(`document.title == "MXF gateway" && !document.querySelector("img")`)
+	b.holds(`performance.getEntriesByType("resource").every(r => r.name.startsWith(location.origin))`)
+
+	service.Signal(syscall.SIGSTOP)
+	b.shows("#lost", "No contact")
+	b.picture("lost")
+	service.Signal(syscall.SIGCONT)
+	b.holds(`document.getElementById("lost").hidden`)
+	if strings.Contains(service.Stderr.String(), "s3cret") {
+		t.Error("the token is in the log")
+	}
+}

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"mxfgateway/internal/deck"
+	"mxfgateway/internal/ident"
+	"mxfgateway/internal/text"
+	"mxfgateway/playout"
+)
+
+func identCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "ident --to DESTINATION --layout LAYOUT",
+		Short: "Walk a line-up tone through the outputs of a layout",
+		Long: `Ident walks a tone through the outputs of a layout, and names each as it sounds.
+The tone is 1 kHz, or 50 Hz for LFE. A data slot never gets it.`,
+		Example: "  gateway ident --to alsa:hw:MADI --layout isdcf",
+		Args:    cobra.NoArgs,
+	}
+	own := []setting{{"layout", "the `LAYOUT` of the outputs: a name, or slots such as L,R,HI"}, {"sample-rate", "the outputs' rate in `HERTZ` (default 48000)"}}
+	flags, options := addSettings(cmd, outputSettings[:1], own, outputSettings[1:], clockSettings), ident.Default
+	cmd.Flags().Float64Var(&options.Level, "level", options.Level, "the tone's level in `DBFS`")
+	cmd.Flags().DurationVar(&options.Each, "each", options.Each, "the `TIME` that each output has")
+	cmd.RunE = action(func(cmd *cobra.Command, _ []string) error {
+		if len(flags.values["to"]) == 0 || len(flags.values["layout"]) == 0 {
+			return usageError{errors.New("name a destination with --to, and its outputs with --layout")}
+		}
+		if err := options.Check(); err != nil {
+			return usageError{err}
+		}
+		c, err := flags.config(nil)
+		if err != nil {
+			return err
+		}
+		d, err := deck.Load(c.Players[0])
+		if err != nil {
+			return err
+		}
+		var all []*playout.Clip
+		for i, o := range d.Outputs {
+			clips, err := ident.Clips(d.Idle(), i, d.SampleRate, options)
+			if err != nil {
+				return fmt.Errorf("%s: %w", o.Name, err)
+			}
+			all = slices.Concat(all, clips)
+		}
+		return play(cmd.Context(), d, all, c.PTP, cmd.OutOrStdout(), true)
+	})
+	return cmd
+}
+
+// nameClips prints each clip's name as it begins, until stop is called.
+func nameClips(out io.Writer, clips []*playout.Clip, player *playout.Player) (stop func()) {
+	stopping, stopped := make(chan struct{}), make(chan struct{})
+	go func() {
+		defer close(stopped)
+		for begins, ended := int64(0), false; len(clips) > 0 && !ended; {
+			select {
+			case <-stopping:
+				ended = true
+			case <-time.After(20 * time.Millisecond):
+			}
+			for ; len(clips) > 0 && player.Frame() > begins; clips = clips[1:] {
+				fmt.Fprintln(out, text.Clean(clips[0].Name))
+				begins += clips[0].Frames
+			}
+		}
+	}()
+	return func() {
+		close(stopping)
+		<-stopped
+	}
+}

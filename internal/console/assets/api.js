@@ -1,0 +1,68 @@
+// The control API, and its stream of events.
+
+import { $, setText } from "./dom.js";
+
+const silence = 3000; // milliseconds without a word, after which the gateway counts as lost
+
+function headers() {
+  const token = sessionStorage.getItem("token");
+  return token ? { Authorization: `Bearer ${token}` } : {};
+}
+
+export const path = (...parts) => parts.map(encodeURIComponent).join("/");
+
+/** Returns the answer, or throws the gateway's refusal. */
+export async function request(method, url, body) {
+  const response = await fetch(`api/v1/${url}`, { method, headers: headers(), body: JSON.stringify(body) });
+  const answer = response.headers.get("Content-Type") === "application/json" ? await response.json() : await response.text();
+  if (!response.ok) throw new Error(answer.error ?? answer);
+  return answer;
+}
+
+/** Is like request, but shows a refusal and returns nothing. */
+export async function command(method, url, body) {
+  $("refusal").hidden = true;
+  try {
+    return await request(method, url, body);
+  } catch (error) {
+    setText($("refusal"), error.message);
+    $("refusal").hidden = false;
+  }
+}
+
+function signIn() {
+  $("sign-in").showModal();
+  return new Promise((resolve) => {
+    $("sign-in").onclose = () => resolve(sessionStorage.setItem("token", $("token").value.replace(/[^!-~]/g, "")));
+  });
+}
+
+// EventSource cannot send a token, so the stream is read by hand.
+async function readStream(handlers) {
+  const abort = new AbortController();
+  let timer = setTimeout(() => abort.abort(), silence);
+  const response = await fetch("api/v1/events", { headers: headers(), signal: abort.signal });
+  if (response.status === 401) return signIn();
+  if (!response.ok) return;
+  handlers.connected();
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  for (let rest = "", chunk; !(chunk = await reader.read()).done; ) {
+    clearTimeout(timer);
+    timer = setTimeout(() => abort.abort(), silence);
+    const messages = (rest + chunk.value).split("\n\n");
+    rest = messages.pop();
+    for (const message of messages) {
+      const [, name, data] = message.match(/event: (\w+)\ndata: (.*)/s);
+      handlers[name]?.(JSON.parse(data));
+    }
+  }
+}
+
+/** Listens for ever. handlers has one for each kind of message, and connected and lost. */
+export async function listen(handlers) {
+  for (;;) {
+    await readStream(handlers).catch(() => {});
+    handlers.lost();
+    await new Promise((resolve) => setTimeout(resolve, 500));
+  }
+}

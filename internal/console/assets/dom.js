@@ -1,0 +1,61 @@
+// Building blocks for the page. Text only ever enters it as text nodes.
+
+export const $ = (id) => document.getElementById(id);
+
+/** Makes an element from "tag.class.class", properties and children. */
+export function el(selector, properties = {}, ...children) {
+  const [tag, ...classes] = selector.split(".").filter(Boolean);
+  const element = Object.assign(document.createElement(tag), properties);
+  element.classList.add(...classes);
+  element.append(...children.flat().filter((child) => child || child === 0));
+  return element;
+}
+
+/** Makes a button that keeps the keyboard's focus when its list is drawn again. */
+export function button(label, key, onclick, properties = {}) {
+  const element = el("button", { type: "button", onclick, ...properties }, label);
+  element.dataset.key = key;
+  return element;
+}
+
+export function redraw(container, ...children) {
+  const key = container.contains(document.activeElement) && document.activeElement.dataset.key;
+  container.replaceChildren(...children.flat().filter(Boolean));
+  [...container.querySelectorAll("[data-key]")].find((e) => e.dataset.key === key)?.focus();
+}
+
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+/** Returns a function that says whether its arguments differ from last time. */
+export function changes() {
+  let last;
+  return (...values) => last !== (last = JSON.stringify(values));
+}
+
+export function duration(seconds) {
+  const s = Math.max(0, Math.ceil(seconds));
+  return [s / 3600, (s / 60) % 60, s % 60].map((n) => String(Math.floor(n)).padStart(2, "0")).join(":");
+}
+
+export const timeOfDay = (time) => new Date(time).toLocaleTimeString("en-GB");
+export const baseName = (path) => path.split("/").pop();
+export const titleOf = (item) => item.title || baseName(item.settings.source);
+
+export function showSheet(title, ...content) {
+  setText($("sheet-title"), title);
+  redraw($("sheet-body"), ...content);
+  if (!$("sheet").open) $("sheet").showModal();
+}
+
+/** Asks a question, with Cancel as the default. */
+export function confirm(question, consequence, yes) {
+  const dialog = $("confirm");
+  setText($("question"), question);
+  setText($("consequence"), consequence);
+  setText($("yes"), yes);
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue === "yes")));
+}

@@ -1,0 +1,50 @@
+// The playlist, and the browser of the media folders.
+
+import { command, path, request } from "./api.js";
+import { $, baseName, button, duration, el, redraw, setText, showSheet, timeOfDay, titleOf } from "./dom.js";
+import { matrix } from "./matrix.js";
+import { interrupt } from "./transport.js";
+
+async function preview(p, item) {
+  const routing = await command("POST", `${path("players", p.name)}/preview`, item);
+  if (!routing) return;
+  const picture = matrix(routing, (m) => el("div.strip", {}, el("b", {}, m.output), el("span.facts", {}, m.layout)));
+  showSheet(`Preview of ${routing.title || baseName(routing.source)} on ${p.name}`, picture.nodes);
+}
+
+/** current returns the player as it is when a key is pressed. */
+export function showPlaylist(current, items) {
+  const p = current();
+  const row = (item, i) => {
+    const url = path("players", p.name, "playlist", item.id);
+    const key = (label, name, action, disabled) => button(label, `${name} ${item.id}`, action, { ariaLabel: `${name} ${titleOf(item)}`, title: name, disabled });
+    const facts = [item.settings.at && `at ${timeOfDay(item.settings.at)}`, duration(item.frames / p.sample_rate), item.title && baseName(item.settings.source)];
+    return el(`li${item.error ? ".fault" : ""}`, { ariaCurrent: String(item.id === p.item?.id) },
+      el("span.name", {}, el("b", {}, titleOf(item)), el("small", {}, item.error ?? facts.filter(Boolean).join(" · "))),
+      key("Cue", "Cue", () => interrupt(current(), "Stop and cue", "POST", "/cue", { item: item.id })),
+      key("↑", "Move up", () => command("PATCH", url, { index: i - 1 }), i === 0),
+      key("×", "Remove", () => command("DELETE", url), item.id === p.item?.id && ["playing", "paused"].includes(p.state)));
+  };
+  $("playlist").dataset.state = p.state;
+  redraw($("playlist"), items.length ? items.map(row) : el("li.empty", {}, "Add something from the media folders."));
+}
+
+/** Shows the last of a trail of folders; with none, the media folders. */
+export async function browse(current, trail = []) {
+  const entries = await request("GET", `media?path=${encodeURIComponent(trail.at(-1)?.path ?? "")}`).catch(() => undefined);
+  if (!entries && trail.length) return browse(current, trail.slice(0, -1));
+  if (entries?.length === 1 && !trail.length && entries[0].kind === "folder") return browse(current, [{ ...entries[0], only: true }]);
+  const row = (entry) => el("li", {},
+    el("span.name", {}, el("b", {}, entry.name), el("small", {}, { mxf: "MXF file", package: "DCP or IMF package", playlist: "Composition", folder: "Folder" }[entry.kind])),
+    ["folder", "package"].includes(entry.kind) && button("Open", "open", () => browse(current, [...trail, entry]), { ariaLabel: `Open ${entry.name}` }),
+    entry.kind !== "folder" && [
+      button("Map", `map ${entry.path}`, () => preview(current(), entry.path), { ariaLabel: `Map of ${entry.name}` }),
+      button("Add", `add ${entry.path}`, () => command("POST", path("players", current().name, "playlist"), entry.path), { ariaLabel: `Add ${entry.name}` }),
+    ]);
+  setText($("folder"), trail.map((f) => f.name).join(" / "));
+  redraw($("media"),
+    el("li.tools", {},
+      trail.length > 0 && !trail.at(-1).only && button("Back", "open", () => browse(current, trail.slice(0, -1))),
+      button("Refresh", "refresh", () => browse(current, trail))),
+    entries?.length ? entries.map(row) : el("li.empty", {}, trail.length ? "Nothing here can be played." : "The configuration names no media folder."));
+}

@@ -1,0 +1,55 @@
+// What is playing, and the keys that change it.
+
+import { command, path } from "./api.js";
+import { $, changes, confirm, duration, el, redraw, setText, timeOfDay, titleOf } from "./dom.js";
+
+export const stateNames = { playing: "On air", paused: "Paused", stopped: "Stopped", cued: "Cued", waiting: "Waiting", ident: "Line-up" };
+
+let player;
+const languagesChanged = changes();
+
+/** Sends a command to a player, asking first if that takes something off the air. */
+export async function interrupt(p, verb, method, url, body) {
+  const onAir = p.state === "playing";
+  if (onAir && !(await confirm(`${p.name} is on air`, `This interrupts “${titleOf(p.item)}”.`, verb))) return;
+  return command(method, `${path("players", p.name)}${url}`, body);
+}
+
+export function showTransport(p, now) {
+  player = p;
+  $("transport").dataset.state = p.state;
+  setText($("state"), stateNames[p.state]);
+  setText($("segment"), p.starts ? `starts at ${timeOfDay(p.starts)}` : (p.segment ?? ""));
+  setText($("title"), p.state === "ident" ? "Line-up tone" : p.item ? titleOf(p.item) : "Nothing to play");
+  setText($("next"), p.next ? titleOf(p.next) : "–");
+  setText($("timecode"), p.timecode ?? "--:--:--:--");
+  setText($("left-caption"), p.starts ? "Starts in" : "Remaining");
+  setText($("left"), duration(p.starts ? (new Date(p.starts) - now) / 1000 : p.remaining_seconds));
+  $("left").classList.toggle("ending", p.state === "playing" && p.remaining_seconds < 30);
+  $("progress").value = p.item?.frames ? p.position_frames / p.item.frames : 0;
+  $("loop").ariaPressed = String(p.loop);
+}
+
+export function showLanguages(p, routing) {
+  const chosen = p.lang.join(",");
+  const offered = [...new Set([chosen, ...routing.channels.map((c) => c.lang)])].filter((l) => l && l !== "zxx").sort();
+  if (!languagesChanged(p.name, chosen, offered)) return;
+  redraw($("language"), el("option", { value: "" }, "As configured"), offered.map((l) => el("option", { value: l }, l)));
+  $("language").value = chosen;
+}
+
+const send = (method, url, body) => command(method, path("players", player.name) + url, body);
+
+$("play").onclick = () => send("POST", "/play");
+$("cue").onclick = () => interrupt(player, "Stop and cue", "POST", "/cue");
+$("pause").onclick = () => interrupt(player, "Pause", "POST", "/pause");
+$("stop").onclick = () => interrupt(player, "Stop", "POST", "/stop");
+$("skip").onclick = () => interrupt(player, "Go to next", "POST", "/next");
+$("loop").onclick = () => send("PATCH", "", { loop: !player.loop });
+$("language").onchange = async ({ target }) => {
+  if (!(await interrupt(player, "Change language", "PATCH", "", { lang: target.value }))) target.value = player.lang.join(",");
+};
+$("seek").onsubmit = async (event) => {
+  event.preventDefault();
+  if (await interrupt(player, "Jump", "POST", "/seek", { position: $("position").value })) $("position").value = "";
+};

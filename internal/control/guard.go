@@ -1,0 +1,51 @@
+package control
+
+import (
+	"crypto/sha256"
+	"crypto/subtle"
+	"errors"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strings"
+)
+
+// The console loads nothing from elsewhere, runs no inline script, and cannot
+// be put in another page's frame.
+const contentPolicy = "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'"
+
+func (a *handlers) guard(next http.Handler) http.Handler {
+	origins := http.NewCrossOriginProtection()
+	return handler(func(w http.ResponseWriter, r *http.Request) error {
+		w.Header().Set("Content-Security-Policy", contentPolicy)
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+		w.Header().Set("Cache-Control", "no-store")
+		token := a.service.Config().Control.Token
+		open := r.URL.Path == "/" || r.URL.Path == "/healthz" || strings.HasPrefix(r.URL.Path, "/console/")
+		switch {
+		case origins.Check(r) != nil:
+			return failure{http.StatusForbidden, errors.New("a page from another origin cannot drive the gateway")}
+		case token == "" && !isLoopback(r.Host):
+			// Any site can point a name of its own at 127.0.0.1.
+			return failure{http.StatusForbidden, errors.New("without a token, the gateway answers only to localhost or a loopback address")}
+		case token != "" && !open && !bears(r, token):
+			w.Header().Set("WWW-Authenticate", "Bearer")
+			return failure{http.StatusUnauthorized, errors.New(`send the token as "Authorization: Bearer TOKEN"`)}
+		}
+		r.Body = http.MaxBytesReader(w, r.Body, maxBodyBytes)
+		next.ServeHTTP(w, r)
+		return nil
+	})
+}
+
+func isLoopback(host string) bool {
+	name := (&url.URL{Host: host}).Hostname()
+	address, err := netip.ParseAddr(name)
+	return strings.EqualFold(name, "localhost") || err == nil && address.IsLoopback()
+}
+
+func bears(r *http.Request, token string) bool {
+	scheme, given, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	a, b := sha256.Sum256([]byte(given)), sha256.Sum256([]byte(token))
+	return subtle.ConstantTimeCompare(a[:], b[:]) == 1 && strings.EqualFold(scheme, "Bearer")
+}

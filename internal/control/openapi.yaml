@@ -1,0 +1,382 @@
+openapi: 3.0.3
+info:
+  title: MXF gateway control API
+  version: "1"
+  description: |
+    Bodies use the keys of the configuration file, and an unknown key is an error.
+    Every path in a body must lie in a media folder. Later releases may add fields to responses.
+security: [{}, {token: []}]
+paths:
+  /healthz:
+    get:
+      summary: Whether playout is going on. Needs no token.
+      security: []
+      responses:
+        "200": {description: It is., content: {application/json: {schema: {$ref: "#/components/schemas/Health"}}}}
+        "503": {description: It has stalled., content: {application/json: {schema: {$ref: "#/components/schemas/Health"}}}}
+  /metrics:
+    get:
+      summary: Prometheus metrics.
+      responses:
+        "200": {description: The metrics., content: {text/plain: {schema: {type: string}}}}
+  /api/v1/openapi.yaml:
+    get:
+      summary: This file.
+      responses:
+        "200": {description: The file., content: {application/yaml: {schema: {type: object}}}}
+  /api/v1/status:
+    get:
+      summary: Version, clock, health, and the alarms of the service as a whole.
+      responses: {"200": {$ref: "#/components/responses/Status"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/events:
+    get:
+      summary: Server-sent events.
+      description: |
+        `event` holds an Event; a client first gets the latest 500, or those after its Last-Event-ID.
+        `meters` holds a list of Meters, ten times a second; `players` a list of Player, five times;
+        `status` a Status, once.
+      parameters: [{name: player, in: query, description: Send the meters of this player only., schema: {type: string}}]
+      responses:
+        "200": {description: The stream., content: {text/event-stream: {schema: {type: string}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/media:
+    get:
+      summary: List a folder, or with no path the media folders.
+      parameters: [{name: path, in: query, schema: {type: string}}]
+      responses:
+        "200": {description: Its entries., content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/MediaEntry"}}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/reload:
+    post:
+      summary: Read the configuration file again. A bad file changes nothing.
+      responses: {"200": {$ref: "#/components/responses/Status"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/players:
+    get:
+      summary: All players.
+      responses:
+        "200": {description: The players., content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Player"}}}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/players/{player}:
+    parameters: [{$ref: "#/components/parameters/player"}]
+    get:
+      summary: One player.
+      responses: {"200": {$ref: "#/components/responses/Player"}, default: {$ref: "#/components/responses/Error"}}
+    patch:
+      summary: Set looping, or the languages of every item. With no languages, each item has its own.
+      requestBody:
+        content: {application/json: {schema: {type: object, properties: {loop: {type: boolean}, lang: {$ref: "#/components/schemas/Words"}}}}}
+      responses: {"200": {$ref: "#/components/responses/Player"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/players/{player}/cue:
+    parameters: [{$ref: "#/components/parameters/player"}]
+    post:
+      summary: Make an item ready at its top. This stops what is playing.
+      requestBody:
+        content: {application/json: {schema: {type: object, properties: {item: {type: integer}}}}}
+      responses: {"200": {$ref: "#/components/responses/Player"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/players/{player}/play:
+    parameters: [{$ref: "#/components/parameters/player"}]
+    post:
+      summary: Play an item, or go on with the one in hand.
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                item: {type: integer}
+                at: {type: string, format: date-time, description: "Start then. If that has passed, join where the item would be."}
+      responses: {"200": {$ref: "#/components/responses/Player"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/players/{player}/pause:
+    parameters: [{$ref: "#/components/parameters/player"}]
+    post:
+      summary: Hold the item where it is.
+      responses: {"200": {$ref: "#/components/responses/Player"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/players/{player}/stop:
+    parameters: [{$ref: "#/components/parameters/player"}]
+    post:
+      summary: Go back to the top of the item, or end line-up tone.
+      responses: {"200": {$ref: "#/components/responses/Player"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/players/{player}/next:
+    parameters: [{$ref: "#/components/parameters/player"}]
+    post:
+      summary: Move to the following item.
+      responses: {"200": {$ref: "#/components/responses/Player"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/players/{player}/seek:
+    parameters: [{$ref: "#/components/parameters/player"}]
+    post:
+      summary: Move within the item.
+      requestBody:
+        content:
+          application/json:
+            schema: {type: object, required: [position], properties: {position: {type: string, description: "A timecode, or a time such as 1.5s."}}}
+      responses: {"200": {$ref: "#/components/responses/Player"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/players/{player}/playlist:
+    parameters: [{$ref: "#/components/parameters/player"}]
+    get:
+      summary: The playlist.
+      responses: {"200": {$ref: "#/components/responses/Playlist"}, default: {$ref: "#/components/responses/Error"}}
+    post:
+      summary: Add items.
+      parameters: [{name: index, in: query, description: "Where to put them, from 0. The default is the end.", schema: {type: integer}}]
+      requestBody: {$ref: "#/components/requestBodies/Items"}
+      responses: {"200": {$ref: "#/components/responses/Playlist"}, default: {$ref: "#/components/responses/Error"}}
+    put:
+      summary: Replace the playlist. What is on air plays to its end.
+      requestBody: {$ref: "#/components/requestBodies/Items"}
+      responses: {"200": {$ref: "#/components/responses/Playlist"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/players/{player}/playlist/{item}:
+    parameters: [{$ref: "#/components/parameters/player"}, {name: item, in: path, required: true, schema: {type: integer}}]
+    patch:
+      summary: Move an item.
+      requestBody:
+        content: {application/json: {schema: {type: object, required: [index], properties: {index: {type: integer}}}}}
+      responses: {"200": {$ref: "#/components/responses/Playlist"}, default: {$ref: "#/components/responses/Error"}}
+    delete:
+      summary: Remove an item that is not on air.
+      responses: {"200": {$ref: "#/components/responses/Playlist"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/players/{player}/map:
+    parameters: [{$ref: "#/components/parameters/player"}]
+    get:
+      summary: The maps of what is playing, or would play, with their reasons.
+      responses: {"200": {$ref: "#/components/responses/Routing"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/players/{player}/preview:
+    parameters: [{$ref: "#/components/parameters/player"}]
+    post:
+      summary: The maps that one item would have. Nothing changes.
+      requestBody: {$ref: "#/components/requestBodies/Items"}
+      responses: {"200": {$ref: "#/components/responses/Routing"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/players/{player}/outputs/{output}:
+    parameters: [{$ref: "#/components/parameters/player"}, {$ref: "#/components/parameters/output"}]
+    patch:
+      summary: Change an output as it plays.
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                layout: {type: string}
+                lang: {$ref: "#/components/schemas/Words"}
+                gain: {type: number, description: In dB.}
+                mute: {type: boolean}
+                delay: {type: string, description: A time such as 40ms.}
+      responses: {"200": {$ref: "#/components/responses/Player"}, default: {$ref: "#/components/responses/Error"}}
+  /api/v1/players/{player}/outputs/{output}/sdp:
+    parameters: [{$ref: "#/components/parameters/player"}, {$ref: "#/components/parameters/output"}]
+    get:
+      summary: The SDP of a stream.
+      responses:
+        "200": {description: The SDP., content: {application/sdp: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /api/v1/players/{player}/outputs/{output}/ident:
+    parameters: [{$ref: "#/components/parameters/player"}, {$ref: "#/components/parameters/output"}]
+    post:
+      summary: Walk line-up tone through the output. Refused on air.
+      requestBody:
+        content: {application/json: {schema: {type: object, properties: {level: {type: number, description: In dBFS., default: -18}}}}}
+      responses: {"200": {$ref: "#/components/responses/Player"}, default: {$ref: "#/components/responses/Error"}}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer}
+  parameters:
+    player: {name: player, in: path, required: true, schema: {type: string}}
+    output: {name: output, in: path, required: true, schema: {type: string}}
+  requestBodies:
+    Items:
+      required: true
+      content:
+        application/json:
+          schema:
+            oneOf:
+              - {type: string, description: A path.}
+              - {$ref: "#/components/schemas/Settings"}
+              - {type: array, items: {oneOf: [{type: string}, {$ref: "#/components/schemas/Settings"}]}}
+  responses:
+    Status: {description: The service., content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}}
+    Routing: {description: The maps., content: {application/json: {schema: {$ref: "#/components/schemas/Routing"}}}}
+    Playlist: {description: The playlist., content: {application/json: {schema: {type: array, items: {$ref: "#/components/schemas/Item"}}}}}
+    Player:
+      description: The player. After a command it is as the command leaves it, which is heard a moment later.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Player"}}}
+    Error:
+      description: |
+        400 a malformed request; 401 no token; 403 another origin, or a path that is not in the media folders;
+        404 no such player, output or item; 409 a refusal; 413 a body over 1 MiB; 503 too many clients.
+      content: {application/json: {schema: {type: object, required: [error], properties: {error: {type: string}}}}}
+  schemas:
+    Words: {type: array, items: {type: string}}
+    Levels: {type: array, items: {type: number}, description: "Peaks of the last 0.1 s, in dBFS. Silence is -100."}
+    Alarms:
+      type: array
+      items: {type: object, required: [fault, message], properties: {fault: {type: string}, output: {type: string}, message: {type: string}}}
+    Settings:
+      type: object
+      required: [source]
+      properties:
+        source: {type: string}
+        at: {type: string, format: date-time}
+        lang: {$ref: "#/components/schemas/Words"}
+        assume: {type: string}
+        downmix: {type: boolean}
+        partial: {type: boolean}
+        from: {type: string}
+        until: {type: string}
+        part: {type: integer}
+        whole: {type: boolean}
+        programme: {type: string}
+        resample: {type: boolean}
+        with: {$ref: "#/components/schemas/Words"}
+        library: {$ref: "#/components/schemas/Words"}
+        keys: {$ref: "#/components/schemas/Words"}
+        kdm: {$ref: "#/components/schemas/Words"}
+        private_key: {type: string}
+    Item:
+      type: object
+      required: [id, settings, frames]
+      properties:
+        id: {type: integer}
+        settings: {$ref: "#/components/schemas/Settings"}
+        title: {type: string}
+        frames: {type: integer}
+        error: {type: string, description: Why it cannot play.}
+        warnings: {$ref: "#/components/schemas/Words"}
+    Player:
+      type: object
+      required: [name, state, loop, lang, sample_rate, revision, position_frames, remaining_seconds, outputs, alarms]
+      properties:
+        name: {type: string}
+        state: {type: string, enum: [stopped, cued, waiting, playing, paused, ident]}
+        loop: {type: boolean}
+        lang: {$ref: "#/components/schemas/Words"}
+        sample_rate: {type: integer}
+        revision: {type: integer, description: Rises when the playlist or its routing changes.}
+        item: {$ref: "#/components/schemas/Item"}
+        next: {$ref: "#/components/schemas/Item"}
+        segment: {type: string, description: "The reel, or the slot that has line-up tone."}
+        position_frames: {type: integer}
+        remaining_seconds: {type: number}
+        timecode: {type: string}
+        starts: {type: string, format: date-time}
+        outputs: {type: array, items: {$ref: "#/components/schemas/Output"}}
+        alarms: {$ref: "#/components/schemas/Alarms"}
+    Output:
+      type: object
+      required: [name, to, layout, lang, channels, gain, mute, delay_seconds, clock, resampling, up]
+      properties:
+        name: {type: string}
+        to: {type: string}
+        layout: {type: string}
+        lang: {$ref: "#/components/schemas/Words"}
+        channels: {type: integer}
+        gain: {type: number}
+        mute: {type: boolean}
+        delay_seconds: {type: number}
+        clock: {type: string, enum: [master, locked, follower]}
+        resampling: {type: boolean, description: A follower is no longer bit-exact.}
+        correction_ppm: {type: number}
+        up: {type: boolean}
+        error: {type: string}
+        buffered_seconds: {type: number}
+        underruns: {type: integer}
+        underrun_seconds: {type: number}
+        dropouts: {type: integer}
+        clipped_samples: {type: integer}
+        silence_seconds: {type: number}
+        packets: {type: integer}
+        late_packets: {type: integer}
+    Health:
+      type: object
+      required: [advancing, problems]
+      properties: {advancing: {type: boolean}, problems: {$ref: "#/components/schemas/Words"}}
+    Status:
+      type: object
+      required: [version, time, health, alarms, reloads]
+      properties:
+        version: {type: string}
+        time: {type: string, format: date-time}
+        health: {$ref: "#/components/schemas/Health"}
+        alarms: {$ref: "#/components/schemas/Alarms"}
+        reloads: {type: integer}
+        clock:
+          type: object
+          description: Absent until a stream has been opened.
+          properties:
+            source: {type: string}
+            grandmaster: {type: string}
+            domain: {type: integer}
+            port_state: {type: string}
+            offset_seconds: {type: number}
+            locked: {type: boolean}
+            problem: {type: string}
+            tai_correction_seconds: {type: number}
+            steps: {type: integer}
+    Routing:
+      type: object
+      required: [channels, maps, warnings]
+      properties:
+        source: {type: string}
+        title: {type: string}
+        error: {type: string}
+        warnings: {$ref: "#/components/schemas/Words"}
+        maps: {type: array, items: {$ref: "#/components/schemas/Map"}}
+        channels:
+          type: array
+          items:
+            type: object
+            properties:
+              channel: {type: integer}
+              label: {type: string}
+              soundfield: {type: string}
+              lang: {type: string}
+              data: {type: boolean}
+              what: {type: string}
+    Map:
+      type: object
+      required: [output, layout, outputs, left_out]
+      properties:
+        output: {type: string}
+        layout: {type: string}
+        outputs:
+          type: array
+          items:
+            type: object
+            properties:
+              output: {type: integer}
+              slot: {type: string}
+              label: {type: string}
+              data: {type: boolean}
+              why: {type: string}
+              sources:
+                type: array
+                items:
+                  type: object
+                  properties: {channel: {type: integer}, track: {type: integer}, track_channel: {type: integer}, gain: {type: number}}
+        left_out:
+          type: array
+          items:
+            type: object
+            properties: {channel: {type: integer}, track: {type: integer}, track_channel: {type: integer}, what: {type: string}, why: {type: string}}
+    MediaEntry:
+      type: object
+      required: [name, path, kind]
+      properties: {name: {type: string}, path: {type: string}, kind: {type: string, enum: [folder, package, playlist, mxf]}}
+    Event:
+      type: object
+      required: [id, time, level, kind, message]
+      properties:
+        id: {type: integer}
+        time: {type: string, format: date-time}
+        level: {type: string, enum: [INFO, WARN, ERROR]}
+        kind: {type: string}
+        player: {type: string}
+        output: {type: string}
+        message: {type: string}
+        cleared: {type: boolean}
+    Meters:
+      type: object
+      required: [player, source, outputs]
+      properties:
+        player: {type: string}
+        source: {$ref: "#/components/schemas/Levels"}
+        outputs: {type: array, items: {$ref: "#/components/schemas/Levels"}}

@@ -1,0 +1,65 @@
+package control
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"golang.org/x/net/netutil"
+
+	"mxfgateway/config"
+	"mxfgateway/internal/service"
+)
+
+const (
+	maxConnections = 256
+	// clientPatience is how long a client may take to send or to receive.
+	clientPatience = 10 * time.Second
+)
+
+// CheckTLS returns an error if there is a certificate that cannot be used.
+func CheckTLS(c *config.Control) error {
+	if c == nil || c.TLSCert == "" {
+		return nil
+	}
+	if _, err := tls.LoadX509KeyPair(c.TLSCert, c.TLSKey); err != nil {
+		return fmt.Errorf("control.tls_cert: %w", err)
+	}
+	return nil
+}
+
+// Listen takes the interface's port.
+func Listen(ctx context.Context, c *config.Control) (net.Listener, error) {
+	if err := CheckTLS(c); err != nil {
+		return nil, err
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", c.Listen.String())
+	if err != nil {
+		return nil, fmt.Errorf("control.listen: %w", err)
+	}
+	if listener = netutil.LimitListener(listener, maxConnections); c.TLSCert == "" {
+		return listener, nil
+	}
+	// Reading the files for each connection lets a certificate be renewed on air.
+	return tls.NewListener(listener, &tls.Config{GetCertificate: func(*tls.ClientHelloInfo) (*tls.Certificate, error) {
+		pair, err := tls.LoadX509KeyPair(c.TLSCert, c.TLSKey)
+		return &pair, err
+	}}), nil
+}
+
+// Serve serves until ctx ends.
+func Serve(ctx context.Context, listener net.Listener, s *service.Service, log *slog.Logger) error {
+	server := &http.Server{
+		Handler: Handler(s), MaxHeaderBytes: 16 << 10, ErrorLog: slog.NewLogLogger(log.With("kind", "http").Handler(), slog.LevelWarn),
+		ReadTimeout: clientPatience, IdleTimeout: 3 * clientPatience, WriteTimeout: 6 * clientPatience, // cueing may be slow
+	}
+	defer context.AfterFunc(ctx, func() { _ = server.Close() })()
+	if err := server.Serve(listener); ctx.Err() == nil {
+		return fmt.Errorf("control: %w", err)
+	}
+	return nil
+}
