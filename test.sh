@@ -8,8 +8,11 @@ packages=(
 	gcc libc6-dev python3 bsdutils util-linux iproute2 tshark openssl linuxptp
 	ffmpeg gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-bad
 	pulseaudio pulseaudio-utils libasound2-plugins jackd2
+	curl chromium fonts-dejavu-core systemd
 )
 command -v npm >/dev/null || packages+=(npm)
+# Debian 12 has promtool only in the package of the server.
+command -v promtool >/dev/null || packages+=(prometheus)
 linter=v2.15.0
 mediainfo=0.3.8 # Debian's own MediaInfo is too old to know MGA
 

@@ -1,0 +1,81 @@
+## The gateway's configuration. As it comes, it plays nothing and sends nothing.
+## Every key is shown below; remove the "# " in front of those that you need.
+## Relative paths start from this file's folder.
+##
+## Check it:  gateway serve --check --config /etc/mxfgateway/gateway.yaml
+## Apply it:  systemctl reload mxfgateway
+
+control:                          # without it, nothing listens
+  listen: 127.0.0.1:8067          # any but a loopback address needs a token
+#   token_file: token             # or token: WORD
+#   tls_cert: cert.pem
+#   tls_key: key.pem
+
+media: [/srv/mxfgateway]          # the folders that the console and the API may play from
+state: /var/lib/mxfgateway        # where playlists and positions are saved
+as_run: /var/log/mxfgateway/as-run.jsonl
+
+# ptp:
+#   domain: 0
+#   socket: /var/run/ptp4lro      # default: the usual places
+#   clock: eth0                   # a card's hardware clock, in place of CLOCK_TAI
+
+# layouts:
+#   booth: L,R,C,HI,VIN
+
+players: []                       # remove this line when you add a player
+
+# players:
+#   - name: screen-1
+#     autostart: false
+#     loop: false
+#     on_error: skip              # or stop
+#     sample_rate: 48000          # default: that of the first item
+#     lang: [fr, en]              # any key of an item may stand here, for all items
+#     playlist:
+#       - /srv/mxfgateway/trailer.mxf
+#       - source: /srv/mxfgateway/feature
+#         at: 2027-01-31T19:30:00+01:00
+#         from: 1.5s              # a time, or a timecode
+#         until: "01:45:00:00"
+#         lang: en
+#         assume: "5.1"           # describes the channels, in place of their labels
+#         downmix: false
+#         partial: false
+#         resample: false
+#         part: 1                 # of an AS-11 file
+#         whole: false
+#         programme: APR_1001     # of S-ADM or ADM
+#         with: [description.mxf]
+#         library: [/srv/mxfgateway]
+#         keys: [keys.txt]
+#         kdm: [feature.kdm.xml]
+#         private_key: player.pem
+#     outputs:
+#       - name: room
+#         to: alsa:hw:MADI        # "gateway devices" lists them
+#         layout: "7.1"
+#         first_channel: 1
+#         master: true            # default: the first output
+#         gain: 0                 # dB
+#         mute: false
+#       - name: headsets
+#         to: aes67://239.69.0.1:5004
+#         layout: hi-vi
+#         lang: en                # this output's own; likewise downmix and partial
+#         delay: 40ms
+#         locked: false           # true if its clock has the same reference as the master's
+#         profile: st2110-30      # or dante, st2110-30-a to -cx, st2110-31
+#         packet_time: 1ms
+#         encoding: L24           # or L16, AM824
+#         interface: eth0
+#         secondary: aes67://239.70.0.1:5004
+#         secondary_interface: eth1
+#         ttl: 32
+#         dscp: 34
+#         sdp: /run/mxfgateway/headsets.sdp
+#         stream_name: Screen 1 headsets
+#         sap: true
+#         rtcp: true
+#         source_filter: true
+#         dante_prefix: "239.69"

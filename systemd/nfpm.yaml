@@ -1,0 +1,26 @@
+# build-deb.sh runs nfpm in a folder that has the built files and these.
+name: mxfgateway
+arch: ${ARCH}
+version: ${VERSION}
+version_schema: none
+section: sound
+maintainer: The MXF gateway developers
+description: |
+  Audio playout gateway for MXF files
+  Plays MXF, DCP and IMF sound to sound cards, SDI embedders and AES67, with
+  each channel on the output that its label calls for.
+depends: ["libc6 (>= ${LIBC})", libasound2 | libasound2t64, passwd]
+suggests: [linuxptp]
+contents:
+  - {src: gateway, dst: /usr/bin/gateway, file_info: {mode: 0755}}
+  - {src: systemd/gateway.yaml, dst: /etc/mxfgateway/gateway.yaml, type: config|noreplace}
+  - {src: systemd/mxfgateway.service, dst: /lib/systemd/system/mxfgateway.service}
+  - {src: completion.bash, dst: /usr/share/bash-completion/completions/gateway}
+  - {src: completion.zsh, dst: /usr/share/zsh/vendor-completions/_gateway}
+  - {src: completion.fish, dst: /usr/share/fish/vendor_completions.d/gateway.fish}
+  - {src: man/*, dst: /usr/share/man/man1/}
+  - {src: doc, dst: /usr/share/doc/mxfgateway, type: tree}
+scripts:
+  postinstall: systemd/postinst
+  preremove: systemd/prerm
+  postremove: systemd/postrm
