@@ -17,8 +17,6 @@ type instant struct {
 // A clock is the pacer's view of time.
 type clock interface {
 	now() instant
-	// sleepUntil waits for a time on the steady clock. It may return early.
-	sleepUntil(steady int64)
 	// lead returns media time less the time of day.
 	lead() time.Duration
 }
@@ -42,9 +40,10 @@ type systemClock struct {
 	offset   atomic.Int64   // the correction, or the hardware clock less the steady one
 }
 
-// trackingError bounds how far a hardware clock drifts between two readings.
+// trackingError bounds how far a hardware clock drifts from a reading until
+// the packets made by it have left.
 // It is taken off, so that no packet is early.
-const trackingError = 20 * time.Microsecond
+const trackingError = 50 * time.Microsecond
 
 func openClock(device string) (*systemClock, error) {
 	c := &systemClock{}
@@ -89,8 +88,6 @@ func (c *systemClock) now() instant {
 	now.media += c.offset.Load()
 	return now
 }
-
-func (c *systemClock) sleepUntil(steady int64) { sleepSteady(steady) }
 
 func readUTC() int64 { return time.Now().UnixNano() }
 

@@ -22,11 +22,6 @@ func readTAI() int64    { return readClock(unix.CLOCK_TAI) }
 
 // sleepSteady sleeps in the kernel, since Go's timers are too coarse for
 // packets, and on a clock where a step cannot strand it.
-func sleepSteady(until int64) {
-	deadline := unix.NsecToTimespec(until)
-	_ = unix.ClockNanosleep(unix.CLOCK_MONOTONIC, unix.TIMER_ABSTIME, &deadline, nil) // only a signal fails it
-}
-
 // sharpenTimers stops the kernel from rounding the calling thread's sleeps,
 // which it does by 50 µs unless the thread is real-time.
 func sharpenTimers() { _ = unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0) }

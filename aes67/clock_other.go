@@ -11,10 +11,9 @@ const taiOffset = 37 * time.Second // since 2017
 
 var started = time.Now()
 
-func readSteady() int64       { return int64(time.Since(started)) }
-func readTAI() int64          { return time.Now().Add(taiOffset).UnixNano() }
-func sleepSteady(until int64) { time.Sleep(time.Duration(until - readSteady())) }
-func sharpenTimers()          {}
+func readSteady() int64 { return int64(time.Since(started)) }
+func readTAI() int64    { return time.Now().Add(taiOffset).UnixNano() }
+func sharpenTimers()    {}
 
 type hardwareClock struct{}
 

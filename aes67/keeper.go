@@ -1,6 +1,10 @@
 package aes67
 
-import "time"
+import (
+	"time"
+
+	"mxfgateway/internal/beat"
+)
 
 // A keeper does the pacer's work that can wait: it watches the clock, mends
 // paths, and has streams announce and report themselves.
@@ -14,13 +18,12 @@ type keeper struct {
 }
 
 func every(interval time.Duration, closing <-chan struct{}, work func()) {
-	tick := time.NewTicker(interval)
-	defer tick.Stop()
+	tick := beat.NewTicker(interval)
 	for {
 		select {
 		case <-closing:
 			return
-		case <-tick.C:
+		case <-tick.Next():
 			work()
 		}
 	}
@@ -78,6 +81,8 @@ func (k *keeper) tend() {
 	var revised []*Stream
 	if now.After(k.nextMending) && k.mend() {
 		revised = k.reviseAll()
+		settle := k.replan()
+		defer func() { _ = settle() }() // nobody is there to tell
 	}
 	for _, s := range k.streams {
 		s.speak(now)
@@ -98,10 +103,7 @@ func (k *keeper) mend() (changed bool) {
 			}
 		}
 	}
-	if k.nextMending = time.Now().Add(time.Second); changed {
-		k.replan()
-		_ = k.closeIdleSockets() // nobody is there to tell
-	}
+	k.nextMending = time.Now().Add(time.Second)
 	return changed
 }
 
@@ -115,7 +117,7 @@ func ReadClock(c ClockConfig) (status ClockStatus, lead time.Duration, err error
 	if clock.hardware != nil {
 		defer clock.hardware.close()
 	}
-	k := &keeper{Pacer: newPacer(clock), system: clock, judge: judge{config: c}}
+	k := &keeper{Pacer: newPacer(clock, nil), system: clock, judge: judge{config: c}}
 	k.checkClock()
 	return k.Clock(), k.lead(), nil
 }

@@ -1,35 +1,48 @@
 package aes67
 
 import (
-	"runtime"
+	"slices"
 	"sync/atomic"
 	"time"
-
-	"mxfgateway/internal/realtime"
 )
 
 const (
 	// stepThreshold is the least jump of the media clock that streams follow.
 	// A smaller one only makes one packet early or late.
 	stepThreshold = time.Millisecond
-	// maxSleep bounds how long a new stream waits to be noticed.
-	maxSleep = 5 * time.Millisecond
+	// Packets are made every interval, up to horizon ahead of their time. The
+	// difference is how long Go's scheduler may take without harm.
+	interval = time.Second / 16
+	horizon  = 160 * time.Millisecond
+	// maxAgendas may wait for the wire. Then the streams stand still.
+	maxAgendas = 8
 )
 
-// A loop is the pacer's real-time thread. It takes no lock and allocates nothing.
-type loop struct {
-	clock  clock
-	plan   atomic.Pointer[plan] // nil once closed
-	taken  atomic.Pointer[plan] // the one that the thread has taken up
-	alive  atomic.Bool
-	cycles atomic.Int64
-	steps  atomic.Int64
-
-	offset int64 // media less steady time
+// A wire sends agendas, in order, from a real-time thread of its own.
+type wire interface {
+	post(*agenda)
+	// collect reports whether the oldest agenda has been sent, and if so notes
+	// for each of its letters how that went.
+	collect(*agenda) bool
 }
 
-// A plan is the streams to serve, with all the memory that serving them needs.
+// A loop makes the streams' packets, and hands them to the wire.
+type loop struct {
+	clock clock
+	wire  wire
+	plan  atomic.Pointer[plan]
+	// oldest is the serial number of the oldest plan that is still in use.
+	oldest atomic.Int64
+	steps  atomic.Int64
+
+	offset        int64 // media less steady time
+	begun         bool
+	posted, spare []*agenda
+}
+
+// A plan is the streams to serve.
 type plan struct {
+	serial  int64
 	entries []entry
 	batches []*batch
 }
@@ -39,64 +52,115 @@ type entry struct {
 	homes [2]*batch // by leg; nil for one that has no path
 }
 
-// A batch is the packets that are due on one socket.
+// A batch is the packets that are due on one socket, at one moment.
 type batch struct {
 	socket  *socket
-	legs    []*leg
-	scratch []message
+	letters []letter
 }
 
-// run says whether it has real-time priority, and then cycles until closed.
-func (l *loop) run(priority chan<- error) {
-	// The thread needs a free P the moment that it wakes.
-	runtime.GOMAXPROCS(max(runtime.GOMAXPROCS(0), runtime.NumCPU()+1))
-	runtime.LockOSThread() // never undone, so the promoted thread ends with us
-	sharpenTimers()
-	l.alive.Store(true)
-	defer l.alive.Store(false)
-	for priority <- realtime.Promote(realtime.Thread(), realtime.Pacer); l.cycle(); {
+// A letter is one packet for one leg.
+type letter struct {
+	leg    *leg
+	packet []byte
+	tardy  int64 // the steady time after which it counts as late
+}
+
+// An agenda is the work of one cycle: batches to send, each at its time.
+type agenda struct {
+	serial  int64 // of its plan
+	posts   []post
+	letters []letter
+	pages   [][]byte // hold the packets
+	page    int
+	native
+}
+
+// A post is a batch on an agenda.
+type post struct {
+	at         int64 // on the steady clock
+	socket     *socket
+	first, end int // among the letters
+}
+
+func (a *agenda) reset(serial int64) {
+	a.serial, a.posts, a.letters, a.page = serial, a.posts[:0], a.letters[:0], 0
+	for i, page := range a.pages {
+		a.pages[i] = page[:0]
 	}
 }
 
-// await returns when the thread no longer uses an earlier plan.
-func (l *loop) await() {
-	for l.alive.Load() && l.taken.Load() != l.plan.Load() {
-		time.Sleep(100 * time.Microsecond)
+// packet returns room for a packet.
+func (a *agenda) packet(size int) []byte {
+	const pageSize = 64 << 10
+	if a.page < len(a.pages) && len(a.pages[a.page])+size > pageSize {
+		a.page++
 	}
+	if a.page == len(a.pages) {
+		a.pages = append(a.pages, make([]byte, 0, pageSize))
+	}
+	page := a.pages[a.page]
+	a.pages[a.page] = page[:len(page)+size]
+	return a.pages[a.page][len(page):]
 }
 
-// cycle sends one packet for each stream that has one due, and sleeps until
-// the next is. It reports whether the pacer is still open.
-func (l *loop) cycle() bool {
+// cycle collects what has been sent, and posts all that falls due by the horizon.
+func (l *loop) cycle() {
+	for len(l.posted) > 0 && l.wire.collect(l.posted[0]) {
+		l.spare = append(l.spare, l.posted[0])
+		l.posted = slices.Delete(l.posted, 0, 1)
+	}
 	plan := l.plan.Load()
-	if l.taken.Store(plan); plan == nil {
-		return false
+	if len(l.posted) < maxAgendas {
+		l.prepare(plan)
 	}
+	if len(l.posted) > 0 {
+		l.oldest.Store(l.posted[0].serial)
+	} else {
+		l.oldest.Store(plan.serial)
+	}
+}
+
+func (l *loop) prepare(plan *plan) {
 	now := l.clock.now()
 	step := now.media - now.steady - l.offset
-	if l.offset += step; l.cycles.Add(1) > 1 && time.Duration(step).Abs() >= stepThreshold {
+	if l.offset += step; l.begun && time.Duration(step).Abs() >= stepThreshold {
 		l.steps.Add(1)
 		for _, e := range plan.entries {
 			e.follow(step)
 		}
 	}
-	wake := now.media + int64(maxSleep)
+	if l.begun = true; len(l.spare) == 0 {
+		l.spare = append(l.spare, &agenda{})
+	}
+	a := l.spare[len(l.spare)-1]
+	a.reset(plan.serial)
+	for at := now.media; at < now.media+int64(horizon); {
+		at = max(at, l.round(plan, a, at))
+	}
+	if len(a.posts) > 0 {
+		l.spare, l.posted = l.spare[:len(l.spare)-1], append(l.posted, a)
+		l.wire.post(a)
+	}
+}
+
+// round puts the packets that are due at a media time on an agenda, and
+// returns when the next is due.
+func (l *loop) round(plan *plan, a *agenda, at int64) (next int64) {
+	next = never
 	for _, e := range plan.entries {
-		if e.prepare(now.media) {
-			for i, home := range e.homes {
-				if home != nil {
-					home.legs = append(home.legs, e.legs[i])
-				}
+		packet, due := e.prepare(a, at)
+		for i, home := range e.homes {
+			if home != nil && packet != nil {
+				home.letters = append(home.letters, letter{e.legs[i], packet, due + int64(e.config.PacketTime) - l.offset})
 			}
 		}
-		wake = min(wake, e.due)
+		next = min(next, e.due)
 	}
 	for _, b := range plan.batches {
-		b.socket.send(b.legs, b.scratch)
-		b.legs = b.legs[:0]
+		if len(b.letters) > 0 {
+			a.posts = append(a.posts, post{at - l.offset, b.socket, len(a.letters), len(a.letters) + len(b.letters)})
+			a.letters, b.letters = append(a.letters, b.letters...), b.letters[:0]
+		}
 	}
-	if wake > now.media {
-		l.clock.sleepUntil(wake - l.offset)
-	}
-	return true
+	return next
 }

@@ -4,10 +4,13 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"mxfgateway/internal/realtime"
 )
 
 // A Pacer sends the packets of its streams, each at its time.
@@ -17,9 +20,11 @@ type Pacer struct {
 	priority error
 	status   atomic.Pointer[ClockStatus]
 	leads    atomic.Int64 // the clock's lead, as last read
-	stop     func()       // ends the pacer's goroutines, and waits for them
+	closed   atomic.Bool
+	await    func(serial int64) // waits until no older plan is in use
+	stop     func()             // ends the pacer's goroutines, and waits for them
 
-	mu        sync.Mutex // never taken by the real-time thread
+	mu        sync.Mutex // never taken by the loop
 	streams   []*Stream
 	sockets   map[route]*socket
 	reference reference
@@ -33,27 +38,41 @@ func NewPacer(c ClockConfig, onClock func(ClockStatus)) (*Pacer, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := newPacer(clock)
+	wire := newSystemWire()
+	p := newPacer(clock, wire)
 	k := &keeper{Pacer: p, system: clock, judge: judge{config: c}, onClock: onClock}
 	k.checkClock()
 
-	var running sync.WaitGroup
+	var running, sending sync.WaitGroup
 	closing, priority := make(chan struct{}), make(chan error)
-	running.Go(func() { p.loop.run(priority) })
+	sending.Go(func() {
+		runtime.LockOSThread() // never undone, so the promoted thread ends with us
+		sharpenTimers()
+		priority <- realtime.Promote(realtime.Thread(), realtime.Pacer)
+		wire.run()
+	})
 	p.priority = <-priority
+	running.Go(func() { every(interval, closing, p.loop.cycle) })
 	running.Go(func() { every(time.Second, closing, k.checkClock) })
-	running.Go(func() { every(100*time.Millisecond, closing, k.tend) })
+	running.Go(func() { every(2*interval, closing, k.tend) })
+	p.await = func(serial int64) {
+		for p.loop.oldest.Load() < serial {
+			time.Sleep(interval / 8)
+		}
+	}
 	p.stop = func() {
 		close(closing)
-		if running.Wait(); clock.hardware != nil {
+		running.Wait()
+		wire.close()
+		if sending.Wait(); clock.hardware != nil {
 			clock.hardware.close()
 		}
 	}
 	return p, nil
 }
 
-func newPacer(c clock) *Pacer {
-	p := &Pacer{clock: c, loop: loop{clock: c}, sockets: map[route]*socket{}, stop: func() {}}
+func newPacer(c clock, w wire) *Pacer {
+	p := &Pacer{clock: c, loop: loop{clock: c, wire: w}, sockets: map[route]*socket{}, await: func(int64) {}, stop: func() {}}
 	p.loop.plan.Store(&plan{})
 	p.leads.Store(int64(c.lead()))
 	return p
@@ -65,9 +84,6 @@ func (p *Pacer) Priority() error { return p.priority }
 // Clock returns the state of the media clock.
 func (p *Pacer) Clock() ClockStatus { return *p.status.Load() }
 
-// Cycles returns a count that rises as long as the real-time thread runs.
-func (p *Pacer) Cycles() int64 { return p.loop.cycles.Load() }
-
 func (p *Pacer) lead() time.Duration { return time.Duration(p.leads.Load()) }
 
 // Open adds a stream. It sends nothing until it is started.
@@ -78,20 +94,22 @@ func (p *Pacer) Open(c Config) (*Stream, error) {
 	if status := p.status.Load(); c.Profile == Dante && status != nil && status.Domain != 0 {
 		return nil, fmt.Errorf("a Dante receiver follows only PTP domain 0, not %d", status.Domain)
 	}
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.loop.plan.Load() == nil {
+	if p.closed.Load() {
 		return nil, errors.New("the pacer is closed")
 	}
+	p.mu.Lock()
 	s := newStream(p, c.complete())
 	for _, l := range s.legs {
 		if _, err := p.connect(s, l); err != nil && !c.Patient {
-			return nil, errors.Join(err, p.closeIdleSockets())
+			settle := p.replan()
+			p.mu.Unlock()
+			return nil, errors.Join(err, settle())
 		}
 	}
 	s.revise(p.reference, time.Now())
 	p.streams = append(p.streams, s)
-	p.replan()
+	p.replan() // which leaves no socket idle
+	p.mu.Unlock()
 	return s, nil
 }
 
@@ -118,9 +136,11 @@ func (p *Pacer) connect(s *Stream, l *leg) (changed bool, err error) {
 	return changed, nil
 }
 
-// replan gives the real-time thread the streams as they now are.
-func (p *Pacer) replan() {
-	next, batches := &plan{}, map[route]*batch{}
+// replan gives the loop the streams as they now are. settle, which is called
+// without the lock, waits until no older plan is in use, and closes the sockets
+// that only those had.
+func (p *Pacer) replan() (settle func() error) {
+	next, batches := &plan{serial: p.loop.plan.Load().serial + 1}, map[route]*batch{}
 	for _, s := range p.streams {
 		e := entry{Stream: s}
 		for i, l := range s.legs {
@@ -132,55 +152,48 @@ func (p *Pacer) replan() {
 				b = &batch{socket: p.sockets[l.path.route]}
 				batches[l.path.route], next.batches = b, append(next.batches, b)
 			}
-			b.scratch, e.homes[i] = append(b.scratch, message{}), b
+			e.homes[i] = b
 		}
 		next.entries = append(next.entries, e)
 	}
-	for _, b := range next.batches {
-		b.legs = make([]*leg, 0, len(b.scratch))
-	}
 	p.loop.plan.Store(next)
+
+	idle := maps.Clone(p.sockets)
+	for route := range batches {
+		delete(idle, route)
+	}
+	maps.DeleteFunc(p.sockets, func(r route, _ *socket) bool { return idle[r] != nil })
+	return func() (err error) {
+		p.await(next.serial)
+		for _, socket := range idle {
+			err = errors.Join(err, socket.close())
+		}
+		return err
+	}
 }
 
-// closeIdleSockets waits for the thread to take up the latest plan, and closes
-// the sockets that no leg has.
-func (p *Pacer) closeIdleSockets() (err error) {
-	p.loop.await()
-	idle := maps.Clone(p.sockets)
+// remove ends the streams that match, and waits for their last packets.
+func (p *Pacer) remove(match func(*Stream) bool) error {
+	p.mu.Lock()
+	before := len(p.streams)
 	for _, s := range p.streams {
-		for _, l := range s.legs {
-			delete(idle, l.path.route)
+		if match(s) {
+			s.withdraw()
 		}
 	}
-	for route, socket := range idle {
-		delete(p.sockets, route)
-		err = errors.Join(err, socket.close())
-	}
-	return err
-}
-
-func (p *Pacer) remove(s *Stream) error {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if !slices.Contains(p.streams, s) {
+	if p.streams = slices.DeleteFunc(p.streams, match); len(p.streams) == before {
+		p.mu.Unlock()
 		return nil
 	}
-	s.withdraw()
-	p.streams = slices.DeleteFunc(p.streams, func(other *Stream) bool { return other == s })
-	p.replan()
-	return p.closeIdleSockets()
+	settle := p.replan()
+	p.mu.Unlock()
+	return settle()
 }
 
-// Close ends every stream, and the pacer's goroutines. Call it once.
+// Close ends every stream, and the pacer's goroutines. Call it once, and not
+// while a stream is being opened or closed.
 func (p *Pacer) Close() error {
-	p.mu.Lock()
-	for _, s := range p.streams {
-		s.withdraw()
-	}
-	p.streams = nil
-	p.loop.plan.Store(nil)
-	err := p.closeIdleSockets()
-	p.mu.Unlock()
-	p.stop()
-	return err
+	p.closed.Store(true)
+	defer p.stop()
+	return p.remove(func(*Stream) bool { return true })
 }

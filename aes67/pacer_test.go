@@ -1,7 +1,9 @@
 package aes67
 
 import (
+	"encoding/binary"
 	"net/netip"
+	"slices"
 	"testing"
 	"time"
 
@@ -14,14 +16,36 @@ import (
 // A fakeClock moves only when it is slept on or told to.
 type fakeClock struct {
 	instant
-	ppm int64 // by which media time runs fast
+	waiting  []*agenda
+	next     int // post
+	onPacket func([]byte)
+	ppm      int64 // by which media time runs fast
 }
 
 func (c *fakeClock) now() instant        { return c.instant }
 func (c *fakeClock) lead() time.Duration { return 0 }
 
-func (c *fakeClock) sleepUntil(steady int64) {
-	c.pass(time.Duration(max(0, steady-c.steady)))
+// The fake clock is also the wire.
+func (c *fakeClock) post(a *agenda) { c.waiting = append(c.waiting, a) }
+
+func (c *fakeClock) collect(a *agenda) bool { return !slices.Contains(c.waiting, a) }
+
+// sleep lets time pass, and sends what falls due.
+func (c *fakeClock) sleep(d time.Duration) {
+	end := c.steady + int64(d)
+	for len(c.waiting) > 0 && c.waiting[0].posts[c.next].at < end {
+		a := c.waiting[0]
+		p := a.posts[c.next]
+		c.pass(time.Duration(max(0, p.at-c.steady)))
+		for _, l := range a.letters[p.first:p.end] {
+			l.note(c.steady, 0)
+			c.onPacket(l.packet)
+		}
+		if c.next++; c.next == len(a.posts) {
+			c.waiting, c.next = c.waiting[1:], 0
+		}
+	}
+	c.pass(time.Duration(end - c.steady))
 }
 
 func (c *fakeClock) pass(d time.Duration) {
@@ -36,7 +60,6 @@ type bench struct {
 	*Pacer
 	t     *testing.T
 	clock *fakeClock
-	sink  *rig.Socket
 	ring  *playout.Ring
 }
 
@@ -50,8 +73,8 @@ var nearWrap = time.Unix(0, timeOf(20000<<32, 48000)).Add(-100 * time.Millisecon
 
 func newBench(t *testing.T, c Config, sound rig.Sound, start time.Time) *bench {
 	t.Helper()
-	b := &bench{t: t, clock: &fakeClock{instant: instant{media: start.Add(-time.Second / 50).UnixNano()}}, sink: rig.Listen(t)}
-	b.Pacer, c.Legs, c.Format.Channels = newPacer(b.clock), []Leg{{Address: b.sink.Address}}, sound.Channels
+	b := &bench{t: t, clock: &fakeClock{instant: instant{media: start.Add(-time.Second / 50).UnixNano()}}}
+	b.Pacer, c.Legs, c.Format.Channels = newPacer(b.clock, b.clock), []Leg{{Address: rig.Listen(t).Address}}, sound.Channels
 	t.Cleanup(func() { rig.Check(t, b.Close()) })
 	s, err := b.Open(c)
 	rig.Check(t, err)
@@ -64,13 +87,14 @@ func newBench(t *testing.T, c Config, sound rig.Sound, start time.Time) *bench {
 
 // run cycles the pacer for a time on the steady clock.
 func (b *bench) run(d time.Duration) (packets []sent) {
+	b.clock.onPacket = func(packet []byte) {
+		p := sent{at: b.clock.media}
+		rig.Check(b.t, p.Unmarshal(slices.Clone(packet)))
+		packets = append(packets, p)
+	}
 	for end := b.clock.steady + int64(d); b.clock.steady < end; {
-		at, before := b.clock.media, b.ring.Played()
-		if b.loop.cycle(); b.ring.Played() != before {
-			p := sent{at: at}
-			rig.Check(b.t, p.Unmarshal(b.sink.Next(b.t)))
-			packets = append(packets, p)
-		}
+		b.loop.cycle()
+		b.clock.sleep(min(interval, time.Duration(end-b.clock.steady)))
 	}
 	return packets
 }
@@ -111,14 +135,15 @@ func TestEachPacketLeavesAtItsTimestampAcrossTheWrap(t *testing.T) {
 
 func TestAClockStepMovesTimestampsButNotTheSound(t *testing.T) {
 	for _, step := range []time.Duration{37 * time.Second, -37 * time.Second, -5300 * time.Microsecond} {
-		sound := rig.Noise(24, 0, 9600, 0, 1)
+		sound := rig.Noise(24, 0, 48000, 0, 1)
 		b := newBench(t, DefaultConfig(), sound, nearWrap)
 		packets := b.run(100 * time.Millisecond)
 		b.clock.media += int64(step)
-		packets = append(packets, b.run(125*time.Millisecond)...)
+		packets = append(packets, b.run(time.Second)...)
 		rig.Same(t, payloads(packets, 2), sound)
 		for i, p := range packets[1:] {
-			if p.age(48000) < 0 || p.age(48000) > 24 || p.at == packets[i].at {
+			// Those that were made before the step keep their old timestamps.
+			if made := i > int((100*time.Millisecond+horizon)/time.Millisecond); made && (p.age(48000) < 0 || p.age(48000) > 24) || p.at == packets[i].at {
 				t.Fatalf("step %v: packet %d is %d samples old, or part of a burst", step, i+1, p.age(48000))
 			}
 		}
@@ -131,21 +156,25 @@ func TestAClockStepMovesTimestampsButNotTheSound(t *testing.T) {
 // Fifty hours hold two wraps of the timestamp.
 func TestPacketAgeStaysFlatForDaysOnAClockThatIsOff(t *testing.T) {
 	for _, ppm := range []int64{100, -100} {
-		c, clock := DefaultConfig(), &fakeClock{instant{media: nearWrap.UnixNano()}, ppm}
-		c.Legs, c.Patient = []Leg{{Address: netip.MustParseAddrPort("127.0.0.1:9"), Interface: "absent0"}}, true // so nothing is sent
+		c, clock := DefaultConfig(), &fakeClock{instant: instant{media: nearWrap.UnixNano()}, ppm: ppm}
+		c.Legs = []Leg{{Address: rig.Listen(t).Address}}
 		c.Format.Channels, c.PacketTime = 1, PacketTime4ms
-		p := newPacer(clock)
+		p := newPacer(clock, clock)
+		defer p.Close()
 		s, err := p.Open(c)
 		rig.Check(t, err)
 		rig.Check(t, s.Start(playout.NewRing(192, 3), nearWrap))
-		for sent := int64(0); clock.steady < int64(50*time.Hour); {
-			before, now := sent, uint32(sampleAt(clock.media, 48000))
-			p.loop.cycle()
-			if sent = s.sent.Load(); sent > before && now != s.header.Timestamp {
-				t.Fatalf("%d ppm: packet %d is %d samples old", ppm, sent, int32(now-s.header.Timestamp))
+		clock.onPacket = func(packet []byte) {
+			// A cycle is planned on the steady clock, so the drift within it may show.
+			if age := int32(uint32(sampleAt(clock.media, 48000)) - binary.BigEndian.Uint32(packet[4:])); age < -1 || age > 0 {
+				t.Fatalf("%d ppm: packet %d is %d samples old", ppm, s.sent.Load(), age)
 			}
 		}
-		if want := (clock.media - nearWrap.UnixNano()) / int64(PacketTime4ms); s.sent.Load() < want || s.sent.Load() > want+1 || p.loop.steps.Load() != 0 {
+		for clock.steady < int64(50*time.Hour) {
+			p.loop.cycle()
+			clock.sleep(interval)
+		}
+		if want := (clock.media - nearWrap.UnixNano()) / int64(PacketTime4ms); s.sent.Load() < want || s.sent.Load() > want+int64(horizon/time.Duration(PacketTime4ms)) || p.loop.steps.Load() != 0 {
 			t.Errorf("%d ppm: %d packets, want %d", ppm, s.sent.Load(), want)
 		}
 	}
@@ -157,10 +186,15 @@ func TestAShortPauseIsCaughtUpAndALongOneSkipped(t *testing.T) {
 	packets := b.run(120 * time.Millisecond)
 	b.clock.pass(50 * time.Millisecond)
 	packets = append(packets, b.run(50*time.Millisecond)...)
-	rig.Same(t, payloads(packets, 1), sound.Cut(0, 9600))
+	rig.Same(t, payloads(packets, 1), sound.Cut(0, 48*len(packets)))
+	if _, late := b.streams[0].Packets(); late != 49 {
+		t.Errorf("%d packets were counted late", late)
+	}
 
 	b.clock.pass(time.Second)
-	rig.Same(t, payloads(b.run(10*time.Millisecond), 1), sound.Cut(57600, 58080))
+	now := int(sampleAt(b.clock.media-nearWrap.UnixNano(), 48000))
+	after := payloads(b.run(10*time.Millisecond), 1) // first what was already on the wire
+	rig.Same(t, after.Cut(after.Frames()-480, after.Frames()), sound.Cut(now, now+480))
 	if got := b.streams[0].Health().Dropouts; got != 1 {
 		t.Errorf("%d dropouts", got)
 	}
@@ -176,8 +210,14 @@ func TestAnEmptyRingGivesSilentPacketsOnTime(t *testing.T) {
 	}
 }
 
+type instantWire struct{}
+
+func (instantWire) post(*agenda)         {}
+func (instantWire) collect(*agenda) bool { return true }
+
 func TestThePacerDoesNotAllocate(t *testing.T) {
-	p, c := newPacer(&systemClock{}), DefaultConfig()
+	clock := &fakeClock{instant: instant{media: nearWrap.UnixNano()}}
+	p, c := newPacer(clock, instantWire{}), DefaultConfig()
 	defer p.Close()
 	c.Legs, c.Format.Channels = []Leg{{Address: rig.Listen(t).Address}, {Address: rig.Listen(t).Address}}, 6
 	var ring *playout.Ring
@@ -187,15 +227,15 @@ func TestThePacerDoesNotAllocate(t *testing.T) {
 		rig.Check(t, err)
 		ring = playout.NewRing(4800, c.Format.FrameSize())
 		ring.Write(make([]byte, 2400*c.Format.FrameSize()), 0)
-		rig.Check(t, s.Start(ring, time.Now()))
+		rig.Check(t, s.Start(ring, nearWrap))
 	}
-	if n := testing.AllocsPerRun(200, func() { p.loop.cycle() }); n != 0 || ring.Played() < 4800 {
+	if n := testing.AllocsPerRun(20, func() { p.loop.cycle(); clock.pass(interval) }); n != 0 || ring.Played() < 4800 {
 		t.Errorf("%v allocations while %d frames played", n, ring.Played())
 	}
 }
 
 func TestAStreamThatCannotBeSentIsRefused(t *testing.T) {
-	p := newPacer(&fakeClock{})
+	p := newPacer(&fakeClock{}, nil)
 	defer p.Close()
 	for want, change := range map[string]func(*Config){
 		"that fits is 333us":  func(c *Config) { c.Format.Channels = 11 },

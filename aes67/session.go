@@ -98,7 +98,7 @@ func (s *Stream) report() {
 	packet, err := rtcp.Marshal([]rtcp.Packet{
 		&rtcp.SenderReport{
 			SSRC: s.ssrc, NTPTime: uint64(now/second+ntpEpoch)<<32 | uint64(now%second<<32/second), RTPTime: uint32(sampleAt(now, s.rate)),
-			PacketCount: uint32(sent), OctetCount: uint32(sent * int64(len(s.packet)-headerSize)),
+			PacketCount: uint32(sent), OctetCount: uint32(sent * int64(s.size-headerSize)),
 		},
 		rtcp.NewCNAMESourceDescription(s.ssrc, "gateway@"+s.legs[0].source()),
 	})

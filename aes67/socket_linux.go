@@ -1,12 +1,9 @@
 package aes67
 
 import (
-	"encoding/binary"
 	"errors"
 	"net/netip"
 	"os"
-	"syscall"
-	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
@@ -40,48 +37,7 @@ func openSocket(r route) (*socket, error) {
 
 func (s *socket) close() error { return unix.Close(s.fd) }
 
-// A message is the kernel's struct mmsghdr.
-type message struct {
-	header unix.Msghdr
-	sent   uint32
-}
-
-// An envelope is a leg's packet and address, as the kernel takes them.
-type envelope struct {
-	to   unix.RawSockaddrInet4
-	data unix.Iovec
-}
-
 // post sends one packet, outside any batch. It may be called from any goroutine.
 func (s *socket) post(packet []byte, to netip.AddrPort) error {
 	return unix.Sendto(s.fd, packet, 0, &unix.SockaddrInet4{Addr: to.Addr().As4(), Port: int(to.Port())})
-}
-
-func (l *leg) seal(packet []byte) {
-	l.envelope.to = unix.RawSockaddrInet4{Family: unix.AF_INET, Addr: l.Address.Addr().As4()}
-	l.envelope.to.Port = binary.NativeEndian.Uint16(binary.BigEndian.AppendUint16(nil, l.Address.Port()))
-	l.envelope.data.Base = &packet[0]
-	l.envelope.data.SetLen(len(packet))
-}
-
-// send hands the kernel the legs' packets in one call, and notes each result.
-func (s *socket) send(legs []*leg, scratch []message) {
-	for i, l := range legs {
-		h := &scratch[i].header
-		h.Name, h.Namelen = (*byte)(unsafe.Pointer(&l.envelope.to)), unix.SizeofSockaddrInet4
-		h.Iov, h.Iovlen = &l.envelope.data, 1
-	}
-	for at := 0; at < len(legs); {
-		n, _, errno := unix.RawSyscall6(unix.SYS_SENDMMSG, uintptr(s.fd), uintptr(unsafe.Pointer(&scratch[at])), uintptr(len(legs)-at), 0, 0, 0)
-		if errno == syscall.EINTR {
-			continue
-		}
-		if errno != 0 {
-			n = 1 // the one that failed
-		}
-		for _, l := range legs[at:][:n] {
-			l.note(errno)
-		}
-		at += int(n)
-	}
 }

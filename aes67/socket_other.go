@@ -6,7 +6,6 @@ import (
 	"errors"
 	"net"
 	"net/netip"
-	"syscall"
 
 	"golang.org/x/net/ipv4"
 )
@@ -32,24 +31,7 @@ func openSocket(r route) (*socket, error) {
 
 func (s *socket) close() error { return s.conn.Close() }
 
-type (
-	message  struct{}
-	envelope struct{ packet []byte }
-)
-
-func (l *leg) seal(packet []byte) { l.envelope.packet = packet }
-
 func (s *socket) post(packet []byte, to netip.AddrPort) error {
 	_, err := s.conn.WriteToUDPAddrPort(packet, to)
 	return err
-}
-
-func (s *socket) send(legs []*leg, _ []message) {
-	for _, l := range legs {
-		var errno syscall.Errno
-		if err := s.post(l.envelope.packet, l.Address); err != nil && !errors.As(err, &errno) {
-			errno = syscall.EIO
-		}
-		l.note(errno)
-	}
 }

@@ -33,7 +33,7 @@ type Stream struct {
 	rate   int64
 	frames int64 // in a packet
 	ring   *playout.Ring
-	packet []byte
+	size   int     // of a packet
 	framer *framer // for AM824 only
 	header rtp.Header
 
@@ -53,15 +53,20 @@ type Stream struct {
 // A leg is a destination, and how sending to it goes.
 type leg struct {
 	Leg
+	stream   *Stream
 	envelope envelope
 	errno    atomic.Uintptr        // from the last send
 	absent   atomic.Pointer[error] // why it has no path
 	path     path                  // guarded by the pacer's lock
 }
 
-func (l *leg) note(errno syscall.Errno) {
-	if l.errno.Load() != uintptr(errno) {
-		l.errno.Store(uintptr(errno))
+// note records when a packet's batch began to be sent, and how that went.
+func (l letter) note(began int64, errno syscall.Errno) {
+	if l.leg.errno.Load() != uintptr(errno) {
+		l.leg.errno.Store(uintptr(errno))
+	}
+	if s := l.leg.stream; began > l.tardy && l.leg == s.legs[0] {
+		s.late.Add(1)
 	}
 }
 
@@ -80,16 +85,14 @@ func newStream(p *Pacer, c Config) *Stream {
 	id := uuid.NewSHA1(uuid.NameSpaceURL, []byte("aes67:"+c.Name))
 	s := &Stream{
 		pacer: p, config: c, ssrc: binary.BigEndian.Uint32(id[:]), rate: int64(c.Format.Rate), frames: int64(frames), due: never,
-		packet: make([]byte, headerSize+frames*c.Format.FrameSize()),
 	}
+	s.size = headerSize + frames*c.Format.FrameSize()
 	s.header = rtp.Header{Version: 2, PayloadType: payloadType, SSRC: s.ssrc}
 	if c.Format.Encoding == playout.AM824 {
 		s.framer = newFramer(c.Format.Rate, c.Format.Channels)
 	}
 	for _, destination := range c.Legs {
-		l := &leg{Leg: destination}
-		l.seal(s.packet) // all legs send the same bytes
-		s.legs = append(s.legs, l)
+		s.legs = append(s.legs, &leg{Leg: destination, stream: s, envelope: seal(destination)})
 	}
 	return s
 }
@@ -109,7 +112,7 @@ func (s *Stream) Start(ring *playout.Ring, at time.Time) error {
 
 // Health implements [playout.Live]. Err is set while any leg cannot send.
 func (s *Stream) Health() playout.Health {
-	h := playout.Health{Dropouts: s.dropouts.Load()}
+	h := playout.Health{Latency: horizon + interval, Dropouts: s.dropouts.Load()}
 	for _, l := range s.legs {
 		fault := l.fault()
 		h.Err, h.Impaired = errors.Join(h.Err, fault), h.Impaired || fault == nil
@@ -127,7 +130,7 @@ func (s *Stream) Packets() (sent, late int64) { return s.sent.Load(), s.late.Loa
 
 // Close ends the stream, and withdraws its announcement. No packet of it is
 // sent after Close returns.
-func (s *Stream) Close() error { return s.pacer.remove(s) }
+func (s *Stream) Close() error { return s.pacer.remove(func(other *Stream) bool { return other == s }) }
 
 // moveTo makes the packet that holds a sample the next one. Packets lie on one
 // grid from the epoch, so that streams of one packet time fall due together.
@@ -136,23 +139,20 @@ func (s *Stream) moveTo(sample int64) {
 	s.due = timeOf(s.next, s.rate)
 }
 
-// prepare builds the stream's next packet if that is due.
-func (s *Stream) prepare(now int64) bool {
+// prepare builds the stream's next packet on an agenda, if that is due by a time.
+func (s *Stream) prepare(a *agenda, now int64) (packet []byte, due int64) {
 	if s.ring == nil {
 		if s.ring = s.cue.Load(); s.ring == nil {
-			return false
+			return nil, 0
 		}
 		s.moveTo(s.origin.Load())
 	}
 	if now < s.due {
-		return false
+		return nil, 0
 	}
-	switch delay := now - s.due; {
-	case delay > int64(maxCatchUp):
+	if now-s.due > int64(maxCatchUp) {
 		s.moveTo(sampleAt(now, s.rate))
 		s.dropouts.Add(1)
-	case delay > int64(s.config.PacketTime):
-		s.late.Add(1)
 	}
 	frame := s.next - s.origin.Load()
 	if behind := frame - s.ring.Played(); behind > 0 {
@@ -160,12 +160,13 @@ func (s *Stream) prepare(now int64) bool {
 	}
 	if s.ring.Drained() {
 		s.due = never
-		return false
+		return nil, 0
 	}
 	// All of the header follows from the clock, so that two machines agree on it.
 	s.header.SequenceNumber, s.header.Timestamp = uint16(s.next/s.frames), uint32(s.next)
-	_, _ = s.header.MarshalTo(s.packet) // the packet has room for it
-	payload, early := s.packet[headerSize:], 0
+	packet = a.packet(s.size)
+	_, _ = s.header.MarshalTo(packet) // the packet has room for it
+	payload, early := packet[headerSize:], 0
 	if frame < 0 {
 		early = int(-frame) * s.config.Format.FrameSize()
 		clear(payload[:early])
@@ -174,8 +175,9 @@ func (s *Stream) prepare(now int64) bool {
 	if first := s.sent.Add(1) == 1; s.framer != nil {
 		s.framer.frame(payload, s.next, first)
 	}
+	due = s.due
 	s.moveTo(s.next + s.frames)
-	return true
+	return packet, due
 }
 
 // follow moves the stream with a step of the media clock, by whole packets, so

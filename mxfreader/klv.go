@@ -93,9 +93,15 @@ type input struct {
 	// tracks read each one once between them. It may be nil.
 	recent  map[int64]klv
 	scratch [maxKeyAndLength]byte
+	// window holds the bytes from windowAt on. It may be nil.
+	window   []byte
+	windowAt int64
 }
 
-const maxRecent = 4096
+const (
+	maxRecent  = 4096
+	windowSize = 2048
+)
 
 // read fills b from offset on.
 func (in *input) read(b []byte, offset int64) error {
@@ -112,13 +118,28 @@ func (in *input) read(b []byte, offset int64) error {
 	return err
 }
 
+// peek returns a few bytes. While sound is being read it takes some more, since
+// small packets come in runs, and a system call costs more than the copy.
+func (in *input) peek(offset, n int64) ([]byte, error) {
+	if skip := offset - in.windowAt; skip >= 0 && skip <= int64(len(in.window))-n {
+		return in.window[skip:][:n], nil
+	}
+	if in.window != nil {
+		if in.window, in.windowAt = in.window[:windowSize], offset; in.read(in.window, offset) == nil {
+			return in.window[:n], nil
+		}
+		in.window = in.window[:0]
+	}
+	return in.scratch[:n], in.read(in.scratch[:n], offset)
+}
+
 // packet reads the key and length at offset. The value may overrun the file.
 func (in *input) packet(offset int64) (klv, error) {
 	if p, ok := in.recent[offset]; ok {
 		return p, nil
 	}
-	b := in.scratch[:max(17, min(maxKeyAndLength, in.size-offset))]
-	if err := in.read(b, offset); err != nil {
+	b, err := in.peek(offset, max(17, min(maxKeyAndLength, in.size-offset)))
+	if err != nil {
 		return klv{}, err
 	}
 	length, size := parseBER(b[16:])

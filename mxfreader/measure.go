@@ -37,7 +37,7 @@ func (f *File) measure(clips []clip, finished bool) error {
 }
 
 func (f *File) newInput() *input {
-	in := &input{r: f.r, size: f.size}
+	in := &input{r: f.r, size: f.size, window: make([]byte, 0, windowSize)}
 	if len(f.Tracks) > 1 {
 		in.recent = map[int64]klv{}
 	}

@@ -7,8 +7,8 @@ import (
 	"io"
 	"math"
 	"slices"
-	"time"
 
+	"mxfgateway/internal/beat"
 	"mxfgateway/internal/pcm"
 	"mxfgateway/internal/text"
 	"mxfgateway/routing"
@@ -35,8 +35,7 @@ type feeder struct {
 // rings are first full.
 func (f *feeder) run(ctx context.Context, primed func()) error {
 	defer f.closeClip()
-	pause := time.NewTicker(f.config.ReadAhead / 8)
-	defer pause.Stop()
+	pause := beat.NewTicker(f.config.ReadAhead / 4)
 	if f.live {
 		f.trim(f.config.Timeline.At(0))
 		f.fed.Store(-f.delay)
@@ -60,7 +59,7 @@ func (f *feeder) run(ctx context.Context, primed func()) error {
 		primed()
 		select {
 		case <-ctx.Done():
-		case <-pause.C:
+		case <-pause.Next():
 		case <-f.wake:
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"mxfgateway/internal/beat"
 )
 
 // A counter raises an alarm while some count keeps rising.
@@ -51,8 +53,7 @@ func (l *lane) dropouts() int64 { return l.dropped.Load() + l.Live.Health().Drop
 // supervise raises alarms until the feeder has ended and the outputs have
 // drained. It runs apart from the feeder, which may be stuck in a read.
 func (p *Player) supervise(ctx context.Context, fed <-chan error) error {
-	tick := time.NewTicker(250 * time.Millisecond)
-	defer tick.Stop()
+	tick := beat.NewTicker(time.Second / 4)
 	counters := p.counters()
 	for {
 		select {
@@ -62,7 +63,7 @@ func (p *Player) supervise(ctx context.Context, fed <-chan error) error {
 			if fed = nil; err != nil {
 				return err
 			}
-		case <-tick.C:
+		case <-tick.Next():
 		}
 		for _, c := range counters {
 			c.check(&p.alarms)

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -31,6 +32,9 @@ type usageError struct{ error }
 var errInterrupted = errors.New("interrupted")
 
 func main() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(20) // the heap is mostly sound, which is cheap to collect around
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 

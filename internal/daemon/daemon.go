@@ -10,7 +10,6 @@ import (
 	"net"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"sync"
 	"syscall"
@@ -45,8 +44,6 @@ func Run(ctx context.Context, path string, log *slog.Logger) (err error) {
 		}
 		defer listener.Close()
 	}
-	// The heap is mostly rings, which hold no pointers: collecting often is cheap.
-	defer debug.SetGCPercent(debug.SetGCPercent(20))
 	if err := realtime.LockMemory(); err != nil {
 		log.Info(err.Error())
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"mxfgateway/internal/beat"
 	"mxfgateway/internal/deck"
 	"mxfgateway/internal/text"
 	"mxfgateway/internal/transport"
@@ -38,13 +39,12 @@ func (p *Player) tend(ctx context.Context) {
 	}()
 	// Cueing can hang on a dead file server, so it is never waited for.
 	cueing := make(chan struct{}, 1)
-	tick := time.NewTicker(tendInterval)
-	defer tick.Stop()
+	tick := beat.NewTicker(tendInterval)
 	for saved := time.Now(); ; {
 		select {
 		case <-ctx.Done():
 			return
-		case <-tick.C:
+		case <-tick.Next():
 		}
 		if advance(); time.Since(saved) > saveInterval {
 			p.save()

@@ -2,10 +2,10 @@
 package st337
 
 import (
-	"bytes"
 	"slices"
 
 	"mxfgateway/internal/pcm"
+	"mxfgateway/internal/vector"
 )
 
 // A preamble is the two sync words that begin a burst, left-justified. They
@@ -24,7 +24,7 @@ var preambles = []preamble{
 
 // needles holds two bytes of each Pb as stored. Searching for them is several
 // times as fast as looking at each sample.
-var needles = [][]byte{{0x1f, 0x4e}, {0xe1, 0x54}}
+var needles = [...][2]byte{{0x1f, 0x4e}, {0xe1, 0x54}}
 
 const (
 	history = 2 // frames that a burst's start can lie before its Pb
@@ -60,15 +60,13 @@ func (d *Detector) Scan(block []byte, at int64) []Burst {
 		clear(d.unsure)
 	}
 	d.found = d.found[:0]
-	for _, needle := range needles {
-		for offset := 0; ; offset++ {
-			i := bytes.Index(block[offset:], needle)
-			if i < 0 {
-				break
-			}
-			offset += i
-			d.examine(block, at, offset/d.shape.Width)
+	for offset := 0; ; offset++ {
+		i := vector.IndexPair(block[offset:], needles[0], needles[1])
+		if i < 0 {
+			break
 		}
+		offset += i
+		d.examine(block, at, offset/d.shape.Width)
 	}
 	kept := copy(d.tail, d.tail[min(len(block), len(d.tail)):])
 	copy(d.tail[kept:], block[len(block)-(len(d.tail)-kept):])

@@ -1,12 +1,13 @@
-// Package vector holds the two loops that touch every sample: rearranging the
-// bytes of frames, and finding their peaks. Each has a portable form, and one
-// in SSSE3 that is tested against it.
+// Package vector holds the loops that touch every sample: rearranging the bytes
+// of frames, finding their peaks, and searching them. Each has a portable form,
+// and one for amd64 that is tested against it.
 //
-// Both work 16 bytes at a time, so every slice that they are given must have
+// The first two work 16 bytes at a time, so every slice that they are given must have
 // [Slack] bytes of capacity beyond its length.
 package vector
 
 import (
+	"encoding/binary"
 	"math"
 	"slices"
 )
@@ -115,3 +116,22 @@ func portablePeaks(peaks []float32, frames []byte, s Sample) {
 }
 
 func fraction(low, high int16) float32 { return max(-float32(low), float32(high)) / -math.MinInt16 }
+
+// IndexPair returns the first place in b of either of two pairs of bytes, or -1.
+// It needs no slack.
+func IndexPair(b []byte, x, y [2]byte) int {
+	at := 0
+	if wide && len(b) > 64 {
+		at = skipPairs(&b[0], len(b)-64, binary.LittleEndian.Uint16(x[:]), binary.LittleEndian.Uint16(y[:]))
+	}
+	return portableIndexPair(b, at, x, y)
+}
+
+func portableIndexPair(b []byte, at int, x, y [2]byte) int {
+	for ; at+1 < len(b); at++ {
+		if pair := [2]byte(b[at:]); pair == x || pair == y {
+			return at
+		}
+	}
+	return -1
+}

@@ -9,3 +9,11 @@ func shuffle(dst, src *byte, dstSize, srcSize, frames int, steps *step, count in
 
 //go:noescape
 func extremes(src *byte, size, frames int, pick *[Slack]byte, low, high *[8]int16)
+
+var wide = cpu.X86.HasAVX2
+
+// skipPairs returns the start of the first 32 bytes in which a pair begins, or
+// a place at or past end.
+//
+//go:noescape
+func skipPairs(src *byte, end int, x, y uint16) int

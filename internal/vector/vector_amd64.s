@@ -59,3 +59,35 @@ frame:
 	MOVQ  high+40(FP), AX
 	MOVOU X1, (AX)
 	RET
+
+TEXT ·skipPairs(SB), NOSPLIT, $0-32
+	MOVQ         src+0(FP), SI
+	MOVQ         end+8(FP), CX
+	MOVWLZX      x+16(FP), AX
+	MOVWLZX      y+18(FP), BX
+	VMOVD        AX, X0
+	VMOVD        BX, X1
+	VPBROADCASTW X0, Y0
+	VPBROADCASTW X1, Y1
+	XORQ         AX, AX
+
+next:
+	VMOVDQU  (SI)(AX*1), Y2
+	VMOVDQU  1(SI)(AX*1), Y3
+	VPCMPEQW Y0, Y2, Y4
+	VPCMPEQW Y1, Y2, Y2
+	VPCMPEQW Y0, Y3, Y5
+	VPCMPEQW Y1, Y3, Y3
+	VPOR     Y2, Y4, Y4
+	VPOR     Y3, Y5, Y5
+	VPOR     Y4, Y5, Y5
+	VPTEST   Y5, Y5
+	JNZ      done
+	ADDQ     $32, AX
+	CMPQ     AX, CX
+	JLT      next
+
+done:
+	VZEROUPPER
+	MOVQ AX, ret+24(FP)
+	RET

@@ -4,6 +4,7 @@ package wav
 import (
 	"encoding/binary"
 	"math"
+	"sync"
 
 	"mxfgateway/internal/atomicfile"
 )
@@ -13,12 +14,21 @@ const (
 	headerSize = 12 + 8 + 28 + 8 + 40 + 8
 )
 
+// chunkSize is that of each write. Large, aligned writes let the kernel use
+// large pages.
+const chunkSize = 1 << 20
+
 // A File is a WAV file in the making. Nothing appears under its name, and no
 // file of that name is touched, until it is committed.
 type File struct {
 	pending        *atomicfile.File
 	rate, channels int
-	size           int64
+
+	// One chunk fills while the other is written.
+	filling, spare []byte
+	offset         int64 // of the one that is filling
+	writing        sync.WaitGroup
+	err            error
 }
 
 // Create starts a file. The caller must close it.
@@ -27,29 +37,47 @@ func Create(path string, rate, channels int) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &File{pending: pending, rate: rate, channels: channels}, nil
+	return &File{pending: pending, rate: rate, channels: channels, filling: make([]byte, headerSize, chunkSize), spare: make([]byte, 0, chunkSize)}, nil
 }
 
-// Write appends frames of packed little-endian samples.
-func (f *File) Write(frames []byte) (int, error) {
-	n, err := f.pending.WriteAt(frames, headerSize+f.size)
-	f.size += int64(n)
-	return n, err
+// Write appends frames of packed little-endian samples. An error may be that of
+// an earlier write.
+func (f *File) Write(frames []byte) (n int, _ error) {
+	for n < len(frames) {
+		part := frames[n:min(len(frames), n+chunkSize-len(f.filling))]
+		if f.filling, n = append(f.filling, part...), n+len(part); len(f.filling) < chunkSize {
+			break
+		}
+		if f.writing.Wait(); f.err != nil {
+			return n, f.err
+		}
+		full, offset := f.filling, f.offset
+		f.filling, f.spare, f.offset = f.spare[:0], full, offset+chunkSize
+		f.writing.Go(func() { _, f.err = f.pending.WriteAt(full, offset) })
+	}
+	return n, nil
 }
 
 // Commit finishes the file and puts it in place.
 func (f *File) Commit() error {
-	if _, err := f.pending.WriteAt(make([]byte, f.size%2), headerSize+f.size); err != nil {
+	if f.writing.Wait(); f.err != nil {
+		return f.err
+	}
+	size := f.offset + int64(len(f.filling)) - headerSize
+	if _, err := f.pending.WriteAt(append(f.filling, make([]byte, size%2)...), f.offset); err != nil {
 		return err
 	}
-	if _, err := f.pending.WriteAt(header(f.rate, f.channels, f.size), 0); err != nil {
+	if _, err := f.pending.WriteAt(header(f.rate, f.channels, size), 0); err != nil {
 		return err
 	}
 	return f.pending.Commit()
 }
 
 // Close discards the file, unless it has been committed.
-func (f *File) Close() error { return f.pending.Close() }
+func (f *File) Close() error {
+	f.writing.Wait()
+	return f.pending.Close()
+}
 
 // header returns all that comes before the samples:
 //

@@ -28,7 +28,7 @@ func TestAFilePast4GiBIsRF64(t *testing.T) {
 	f, err := Create(path, 48000, 8)
 	rig.Check(t, err)
 	defer f.Close()
-	f.size = (frames - 32000) * 8 * 3 // a hole stands for the rest
+	f.offset = (frames - 32000) * 8 * 3 // a hole stands for the rest
 	_, err = f.Write(last.Pack(3))
 	rig.Check(t, err)
 	rig.Check(t, f.Commit())

@@ -43,7 +43,7 @@ export function matrix(routing, heading) {
       groups.map((g) => el("th.soundfield.edge", { colSpan: g.channels.length, scope: "colgroup", title: g.name }, g.name)), el("td.edge")),
     el("tr", {}, el("th.corner.caption", { colSpan: 2 }, "Output"),
       channels.map((c, i) => el(`th.source${kind(c.label, c.data)}${edge(c)}${used.has(c.channel) ? "" : ".unused"}`, { scope: "col", title: c.what },
-        sources[i], el("b", {}, access[c.label] ?? (c.label || "–")), el("small", {}, c.channel, access[c.label] && c.lang && ` ${c.lang}`))),
+        sources[i], el("b", {}, access[c.label] ?? (c.label || "–")), el("small", {}, c.channel), el("small", {}, (access[c.label] && c.lang) || "\u00a0"))),
       el("th.corner.caption.edge", {}, "Why")));
 
   const bodies = routing.maps.map((m, i) => el("tbody", {},
@@ -52,7 +52,7 @@ export function matrix(routing, heading) {
       el(`th.slot${kind(slot.label, slot.data)}`, { scope: "row", title: slot.slot }, el("small", {}, slot.output), el("b", {}, access[slot.label] ?? slot.label ?? slot.slot)),
       el("td.level", {}, outputs[i][n]),
       channels.map((c) => crosspoint(slot, c, edge(c))),
-      el("td.why.edge", {}, slot.why)))));
+      el("td.why.edge", {}, routing.error ? "" : slot.why)))));
 
   const show = (meters, levels = []) =>
     meters.forEach((m, i) => m.style.setProperty("--dark", Math.min(1, (levels[i] ?? floor) / floor)));
