@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"mxfgateway/routing"
 )
@@ -127,10 +128,10 @@ func (v value) languages() ([]string, error) {
 	return tags, err
 }
 
-var nameSyntax = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN ._+()&'-]{0,63}$`)
+var nameSyntax = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN ._+()&'-]*$`)
 
 func parseName(s string) (string, error) {
-	if !nameSyntax.MatchString(s) {
+	if !nameSyntax.MatchString(s) || utf8.RuneCountInString(s) > 64 {
 		return "", fmt.Errorf("%q is not a name: use up to 64 letters, digits, spaces, dots and hyphens", s)
 	}
 	return s, nil

@@ -2,7 +2,7 @@
 // of frames, finding their peaks, and searching them. Each has a portable form,
 // and one for amd64 that is tested against it.
 //
-// The first two work 16 bytes at a time, so every slice that they are given must have
+// The first two work a vector at a time, so every slice that they are given must have
 // [Slack] bytes of capacity beyond its length.
 package vector
 
@@ -12,8 +12,11 @@ import (
 	"slices"
 )
 
-// Slack is the width of a vector.
-const Slack = 16
+const (
+	// Slack is the width of the widest vector.
+	Slack  = 64
+	narrow = 16
+)
 
 // Zero stands in a list of places for a byte that is always 0.
 const Zero = -1
@@ -23,24 +26,29 @@ type Shuffle struct {
 	from   []int
 	inSize int
 	steps  []step
+
+	// Where frames are small, one AVX-512 instruction does several.
+	together int
+	pick     [Slack]byte
+	mask     uint64
 }
 
 // A step loads a vector, rearranges it, adds it to the one in hand, and stores
 // that. The assembly knows this layout.
 type step struct {
-	pick     [Slack]byte // for each byte its place in the load, or 0x80 for none
-	keep     [Slack]byte // all ones to add to the last step's vector
+	pick     [narrow]byte // for each byte its place in the load, or 0x80 for none
+	keep     [narrow]byte // all ones to add to the last step's vector
 	src, dst int64
 }
 
-func filled(b byte) [Slack]byte { return [Slack]byte(slices.Repeat([]byte{b}, Slack)) }
+func filled(b byte) [narrow]byte { return [narrow]byte(slices.Repeat([]byte{b}, narrow)) }
 
 // NewShuffle plans a shuffle. from holds, for each byte of an output frame, its
 // place in an input frame of inSize bytes.
 func NewShuffle(from []int, inSize int) *Shuffle {
 	s := &Shuffle{from: from, inSize: inSize}
-	for dst := 0; dst < len(from); dst += Slack {
-		wanted := slices.Clone(from[dst:min(dst+Slack, len(from))])
+	for dst := 0; dst < len(from); dst += narrow {
+		wanted := slices.Clone(from[dst:min(dst+narrow, len(from))])
 		for keep := byte(0); keep == 0 || slices.Max(wanted) != Zero; keep = 0xff {
 			next := step{pick: filled(0x80), keep: filled(keep), src: int64(inSize - 1), dst: int64(dst)}
 			for _, place := range wanted {
@@ -49,11 +57,17 @@ func NewShuffle(from []int, inSize int) *Shuffle {
 				}
 			}
 			for i, place := range wanted {
-				if place != Zero && place < int(next.src)+Slack {
+				if place != Zero && place < int(next.src)+narrow {
 					next.pick[i], wanted[i] = byte(place-int(next.src)), Zero
 				}
 			}
 			s.steps = append(s.steps, next)
+		}
+	}
+	s.together = Slack / max(inSize, len(from))
+	for i := range s.together * len(from) {
+		if place := from[i%len(from)]; place != Zero {
+			s.pick[i], s.mask = byte(i/len(from)*inSize+place), s.mask|1<<i
 		}
 	}
 	return s
@@ -67,7 +81,11 @@ func (s *Shuffle) Apply(dst, src []byte) {
 		return
 	}
 	dst, src = dst[:frames*len(s.from)+Slack], src[:len(src)+Slack]
-	shuffle(&dst[0], &src[0], len(s.from), s.inSize, frames, &s.steps[0], len(s.steps))
+	if permutes && s.together > 0 { // the last vector may run into the slack
+		permute(&dst[0], &src[0], s.together*len(s.from), s.together*s.inSize, (frames+s.together-1)/s.together, &s.pick, s.mask)
+	} else {
+		shuffle(&dst[0], &src[0], len(s.from), s.inSize, frames, &s.steps[0], len(s.steps))
+	}
 }
 
 func (s *Shuffle) portable(dst, src []byte) {

@@ -8,7 +8,12 @@ var fast = cpu.X86.HasSSSE3
 func shuffle(dst, src *byte, dstSize, srcSize, frames int, steps *step, count int)
 
 //go:noescape
-func extremes(src *byte, size, frames int, pick *[Slack]byte, low, high *[8]int16)
+func extremes(src *byte, size, frames int, pick *[narrow]byte, low, high *[8]int16)
+
+var permutes = cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512BW
+
+//go:noescape
+func permute(dst, src *byte, dstSize, srcSize, count int, pick *[Slack]byte, mask uint64)
 
 var wide = cpu.X86.HasAVX2
 

@@ -91,3 +91,23 @@ done:
 	VZEROUPPER
 	MOVQ AX, ret+24(FP)
 	RET
+
+TEXT ·permute(SB), NOSPLIT, $0-56
+	MOVQ      dst+0(FP), DI
+	MOVQ      src+8(FP), SI
+	MOVQ      dstSize+16(FP), R8
+	MOVQ      srcSize+24(FP), R9
+	MOVQ      count+32(FP), CX
+	MOVQ      pick+40(FP), AX
+	VMOVDQU64 (AX), Z0
+	KMOVQ     mask+48(FP), K1
+
+next:
+	VPERMB.Z  (SI), Z0, K1, Z1
+	VMOVDQU64 Z1, (DI)
+	ADDQ      R8, DI
+	ADDQ      R9, SI
+	DECQ      CX
+	JNZ       next
+	VZEROUPPER
+	RET

@@ -17,6 +17,9 @@ func TestAShuffleIsTheSameInEitherForm(t *testing.T) {
 		src := roomy(rapid.SliceOfN(rapid.Byte(), size*frames, size*frames).Draw(t, "src"))
 		got, want := roomy(bytes.Repeat([]byte{1}, frames*len(from))), make([]byte, frames*len(from))
 		s := NewShuffle(from, size)
+		if rapid.Bool().Draw(t, "without AVX-512") {
+			s.together = 0
+		}
 		s.Apply(got, src)
 		if s.portable(want, src); !bytes.Equal(got, want) {
 			t.Fatalf("got % x, want % x", got, want)
