@@ -48,11 +48,16 @@ func (b *bench) measure(streams int, sender func() *process) func() result {
 		p.stop()
 		meter.wait()
 		check(json.Unmarshal(bytes.TrimPrefix(meter.output.Bytes(), []byte("listening\n")), &r))
-		if r.underran = strings.Contains(p.output.String(), "underrun"); r.Streams != streams {
+		if r.underran = lostSound(p); r.Streams != streams {
 			check(fmt.Errorf("%d of %d streams were heard from %s:\n%s", r.Streams, streams, p.Path, &p.output))
 		}
 		return r
 	}
+}
+
+// lostSound reports whether a gateway's log tells of an under-run or a dropout.
+func lostSound(p *process) bool {
+	return strings.Contains(p.output.String(), "underrun") || strings.Contains(p.output.String(), "dropout")
 }
 
 // programme returns a file of a stream's own, so that no two share a cache.

@@ -111,6 +111,9 @@ func (f *feeder) feed(at int64) (ended bool, err error) {
 	f.losses.add(f.fed.Load(), at)
 	// Blocks end on multiples of blockFrames, as the meters count them.
 	n := min(span.Frames, blockFrames-at&(blockFrames-1))
+	if !f.live && !f.config.Meters {
+		n = min(span.Frames, 4*blockFrames) // which takes fewer reads
+	}
 	block := interval{span.Offset, span.Offset + n}
 	src, err := f.read(span.Clip, block, at)
 	if err != nil {
