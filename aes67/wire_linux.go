@@ -14,12 +14,21 @@ typedef struct { uintptr_t calls, messages; int64_t count; } job;
 enum { queue_size = 8 };
 typedef struct { uint64_t posted, sent, closed; job jobs[queue_size]; } queue;
 
+// Packets were made long ago, and perhaps on another core.
+static void prefetch(struct mmsghdr *m, int count) {
+	for (; count > 0; m++, count--) {
+		struct iovec *packet = m->msg_hdr.msg_iov;
+		for (size_t i = 0; i < packet->iov_len; i += 64) __builtin_prefetch((char *)packet->iov_base + i, 0, 2);
+	}
+}
+
 // A message that fails is left with the negated errno as its length.
 static void send_job(job j) {
 	struct mmsghdr *m = (struct mmsghdr *)j.messages;
 	int64_t now = 0;
 	for (call *c = (call *)j.calls; j.count > 0; c++, j.count--) {
 		if (c->at > now) {
+			prefetch(m, c->count);
 			struct timespec t = {c->at / 1000000000, c->at % 1000000000};
 			while (clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &t, NULL) == EINTR) {}
 			clock_gettime(CLOCK_MONOTONIC, &t);

@@ -4,6 +4,8 @@ import (
 	"math"
 	"runtime"
 	"sync/atomic"
+
+	"mxfgateway/internal/vector"
 )
 
 // A Ring hands frames from one producer to one consumer. The consumer never
@@ -88,6 +90,9 @@ func (r *Ring) Read(dst []byte) {
 	n := copy(dst, head)
 	n += copy(dst[n:], tail)
 	clear(dst[n:])
+	// A pacer takes a little from each of many rings, which the processor does not foresee.
+	next, _ := r.span(end, end+min(end-played, int64(2048/r.frameSize), r.capacity))
+	vector.Prefetch(next)
 
 	missed := min(end, r.end.Load()) - ready
 	if missed > 0 {

@@ -15,6 +15,9 @@ var permutes = cpu.X86.HasAVX512VBMI && cpu.X86.HasAVX512BW
 //go:noescape
 func permute(dst, src *byte, dstSize, srcSize, count int, pick *[Slack]byte, mask uint64)
 
+//go:noescape
+func wideExtremes(src *byte, size, count int, pick *[Slack]byte, low, high *[Slack / 2]int16)
+
 var wide = cpu.X86.HasAVX2
 
 // skipPairs returns the start of the first 32 bytes in which a pair begins, or
@@ -22,3 +25,9 @@ var wide = cpu.X86.HasAVX2
 //
 //go:noescape
 func skipPairs(src *byte, end int, x, y uint16) int
+
+// Prefetch starts to bring b into the cache. It does not read b, so another
+// goroutine may be writing it.
+//
+//go:noescape
+func Prefetch(b []byte)

@@ -111,3 +111,38 @@ next:
 	JNZ       next
 	VZEROUPPER
 	RET
+
+TEXT ·Prefetch(SB), NOSPLIT, $0-24
+	MOVQ b_base+0(FP), SI
+	MOVQ b_len+8(FP), CX
+
+next:
+	PREFETCHT1 (SI)
+	ADDQ       $64, SI
+	SUBQ       $64, CX
+	JGT        next
+	RET
+
+TEXT ·wideExtremes(SB), NOSPLIT, $0-48
+	MOVQ      src+0(FP), SI
+	MOVQ      size+8(FP), DX
+	MOVQ      count+16(FP), CX
+	MOVQ      pick+24(FP), AX
+	VMOVDQU64 (AX), Z3
+	VPXORQ    Z0, Z0, Z0
+	VPXORQ    Z1, Z1, Z1
+
+next:
+	VPERMB  (SI), Z3, Z2
+	VPMINSW Z2, Z0, Z0
+	VPMAXSW Z2, Z1, Z1
+	ADDQ    DX, SI
+	DECQ    CX
+	JNZ     next
+
+	MOVQ      low+32(FP), AX
+	VMOVDQU64 Z0, (AX)
+	MOVQ      high+40(FP), AX
+	VMOVDQU64 Z1, (AX)
+	VZEROUPPER
+	RET

@@ -4,9 +4,13 @@ package vector
 
 var fast, wide, permutes bool
 
-func permute(_, _ *byte, _, _, _ int, _ *[Slack]byte, _ uint64) {}
+func wideExtremes(_ *byte, _, _ int, _ *[Slack]byte, _, _ *[Slack / 2]int16) {}
+func permute(_, _ *byte, _, _, _ int, _ *[Slack]byte, _ uint64)              {}
 
 func skipPairs(_ *byte, _ int, _, _ uint16) int { return 0 }
 
 func shuffle(_, _ *byte, _, _, _ int, _ *step, _ int)             {}
 func extremes(_ *byte, _, _ int, _ *[narrow]byte, _, _ *[8]int16) {}
+
+// Prefetch does nothing here.
+func Prefetch([]byte) {}

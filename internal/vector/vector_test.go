@@ -31,12 +31,17 @@ func TestPeaksAreTheSameInEitherForm(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		s := rapid.SampledFrom([]Sample{{2, 1, 0}, {3, 2, 1}, {4, 3, 2}, {2, 0, 1}, {3, 0, 1}, {4, 1, 2}}).Draw(t, "sample")
 		channels := rapid.IntRange(1, 17).Draw(t, "channels")
-		size := channels * s.Width * rapid.IntRange(0, 5).Draw(t, "frames")
+		size := channels * s.Width * rapid.IntRange(0, 40).Draw(t, "frames")
 		frames := roomy(rapid.SliceOfN(rapid.Byte(), size, size).Draw(t, "bytes"))
 		got, want := make([]float32, channels), make([]float32, channels)
 		Peaks(got, frames, s)
 		if portablePeaks(want, frames, s); !slices.Equal(got, want) {
 			t.Fatalf("got %v, want %v", got, want)
+		}
+		if fast && size > 0 {
+			if narrowPeaks(got, frames, s); !slices.Equal(got, want) {
+				t.Fatalf("without AVX-512 got %v, want %v", got, want)
+			}
 		}
 	})
 }
