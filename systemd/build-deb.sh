@@ -22,7 +22,7 @@ go build -trimpath -o "$stage/gateway" \
 	-ldflags "-s -X mxfgateway/internal/version.release=$VERSION -X mxfgateway/internal/version.commit=$commit" ./cmd/gateway
 mkdir -p "$stage/man" "$stage/doc" "$out"
 cp -r systemd "$stage"
-cp -r README.md docs examples "$stage/doc"
+cp -r --parents README.md docs examples systemd/gateway.yaml internal/control/openapi.yaml "$stage/doc"
 cd "$stage"
 ./gateway manual man
 gzip -9n man/*
