@@ -58,6 +58,9 @@ func (c *Card) tend() {
 	if present {
 		return
 	}
+	if c.state.Load() != nil {
+		hushLibraries() // for good: they have had their say, and would repeat it at every try
+	}
 	device, err := open(c.config)
 	state := &cardState{err: err, latency: (2*periods + 1) * period}
 	c.mu.Lock()

@@ -8,6 +8,6 @@ import (
 
 func ExampleFind() {
 	entry, _ := mca.Find(mca.ChannelLevel, "vi-n")
-	fmt.Println(mca.NewLabel(entry).Tag(), "is", entry.Name)
-	// Output: chVIN is Visually Impaired-Narrative
+	fmt.Println(entry.Symbol, "is", entry.Name)
+	// Output: VIN is Visually Impaired-Narrative
 }

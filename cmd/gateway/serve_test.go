@@ -26,8 +26,9 @@ players:
   - {name: loop, playlist: [../absent.mxf, ../in.mxf], autostart: true, loop: true, outputs: [{to: "aes67://%s", layout: hi-vi}]}
   - {name: once, playlist: [../in.mxf], autostart: true, outputs: [{to: "aes67://%s", layout: HI, sdp: once.sdp}]}
   - {name: idle, playlist: [../in.mxf], outputs: [{to: "aes67://%s", layout: VIN}]}
+  - {name: lost, playlist: [../absent.mxf], autostart: true, outputs: [{to: "aes67://%s"}]}
   - {name: file, playlist: [../in.mxf, ../in.mxf], autostart: true, outputs: [{to: room.wav, layout: 5.1}]}
-`, looping.Address, once.Address, idle.Address))
+`, looping.Address, once.Address, idle.Address, rig.Listen(t).Address))
 	expect(t, 1, "serve --check --config "+path, "player loop: absent.mxf: no such file")
 
 	p := rig.Start(t, gateway, "serve", "--config", path)

@@ -45,7 +45,7 @@ func Load(p config.Player) (*Deck, error) {
 	d.SampleRate, d.bits = cmp.Or(d.SampleRate, 48000), cmp.Or(d.bits, 24)
 	for i := range d.Outputs {
 		if err := d.size(i); err != nil {
-			return nil, cmp.Or(d.firstError(), err)
+			return nil, err
 		}
 	}
 	for i, e := range d.Entries {
@@ -88,6 +88,12 @@ func (d *Deck) size(output int) error {
 			}
 		case o.Layout.Width() == 0:
 			width = max(width, e.Opened.Channels())
+		}
+	}
+	if width == 0 && len(d.Entries) > 0 {
+		// No item can play. That is their fault, and must not keep other players off the air.
+		if width = 2; open {
+			o.Layout, _ = routing.ParseLayout("stereo")
 		}
 	}
 	if d.widths[output] = width; width == 0 {

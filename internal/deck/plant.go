@@ -68,6 +68,9 @@ func (p *Plant) Plan(decks []*Deck, leaving map[config.Destination]int) error {
 				}
 				users[channel] = user
 			}
+			if p.Patient {
+				c.Bits = 24 // for whatever may be added to the playlist
+			}
 			wants[o.To] = driver.Config{
 				Backend: o.To.Backend, Device: o.To.Device, Rate: d.SampleRate,
 				Channels: max(c.Channels, o.FirstChannel+d.widths[i]), Bits: max(c.Bits, d.bits),
