@@ -92,12 +92,13 @@ func (b *bench) floor(streams, microseconds int) func() result {
 }
 
 func (b *bench) gstreamer(streams int) func() result {
-	line := "-f 50 gst-launch-1.0 -q"
+	var line strings.Builder
+	line.WriteString("-f 50 gst-launch-1.0 -q")
 	for i := range streams {
-		line += fmt.Sprintf(" filesrc location=%s ! mxfdemux ! audio/x-raw ! audioconvert ! rtpL24pay min-ptime=1000000 max-ptime=1000000 ! udpsink host=127.0.0.1 port=%d",
+		fmt.Fprintf(&line, " filesrc location=%s ! mxfdemux ! audio/x-raw ! audioconvert ! rtpL24pay min-ptime=1000000 max-ptime=1000000 ! udpsink host=127.0.0.1 port=%d",
 			b.programme(i), firstPort+2*i)
 	}
-	return b.measure(streams, func() *process { return start("chrt", strings.Fields(line)...) })
+	return b.measure(streams, func() *process { return start("chrt", strings.Fields(line.String())...) })
 }
 
 func (b *bench) ffmpeg() func() result {

@@ -42,7 +42,8 @@ func fit(signal []float64, cycles float64) (phase, rest float64) {
 	a, b := (ys*cc-yc*sc)/(ss*cc-sc*sc), (yc*ss-ys*sc)/(ss*cc-sc*sc)
 	for i, y := range signal {
 		s, c := math.Sincos(2 * math.Pi * cycles * float64(i))
-		residue += math.Pow(y-a*s-b*c, 2)
+		miss := y - a*s - b*c
+		residue += miss * miss
 	}
 	return math.Atan2(b, a) / (2 * math.Pi), 10 * math.Log10(residue/(a*a*ss+b*b*cc))
 }

@@ -103,9 +103,9 @@ func Object(id, elements string, channels ...int) string {
 
 // Position returns the channel format AC_00031001: an object at some azimuths in turn.
 func Position(azimuths ...float64) string {
-	var blocks string
+	var blocks strings.Builder
 	for _, azimuth := range azimuths {
-		blocks += fmt.Sprintf(`<audioBlockFormat><position coordinate="azimuth">%g</position><position coordinate="elevation">0</position></audioBlockFormat>`, azimuth)
+		fmt.Fprintf(&blocks, `<audioBlockFormat><position coordinate="azimuth">%g</position><position coordinate="elevation">0</position></audioBlockFormat>`, azimuth)
 	}
-	return `<audioChannelFormat audioChannelFormatID="AC_00031001" typeDefinition="Objects">` + blocks + `</audioChannelFormat>`
+	return `<audioChannelFormat audioChannelFormatID="AC_00031001" typeDefinition="Objects">` + blocks.String() + `</audioChannelFormat>`
 }

@@ -28,9 +28,9 @@ type board struct {
 func (b *board) set(fault, message string) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	switch old := b.standing[fault]; {
-	case message == old:
-	case message == "":
+	switch old := b.standing[fault]; message {
+	case old:
+	case "":
 		delete(b.standing, fault)
 		b.tell(events.Event{Kind: fault, Message: old, Cleared: true})
 	default:

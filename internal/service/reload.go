@@ -154,7 +154,8 @@ func (p *Player) reconfigure(setting config.Player, d *deck.Deck) error {
 			d.Language = current.Language
 		}
 		for i := range d.Outputs {
-			if outputDigest(was.Outputs[i]) == outputDigest(setting.Outputs[i]) && !(relisted && setting.Outputs[i].Layout.IsZero()) {
+			followsNewList := relisted && setting.Outputs[i].Layout.IsZero()
+			if outputDigest(was.Outputs[i]) == outputDigest(setting.Outputs[i]) && !followsNewList {
 				d.Outputs[i] = current.Outputs[i]
 			}
 			if d.Outputs[i].Trim != current.Outputs[i].Trim {

@@ -136,11 +136,11 @@ func (d *desk) smooth() {
 	}
 }
 
-func start(d *desk) { time.Sleep(time.Second/2 - time.Microsecond) }
+func start() { time.Sleep(time.Second/2 - time.Microsecond) }
 
 func TestPauseSeekAndStopFadeSoundAndCutData(t *testing.T) {
 	operate(t, "playlist: [a.mxf], autostart: true", nil, func(d *desk) {
-		start(d)
+		start()
 		d.then(d.Pause())
 		d.then(d.Play(0, time.Time{}))
 		d.then(d.Seek(func(transport.Item) (int64, error) { return 1001, nil }))
@@ -152,14 +152,14 @@ func TestPauseSeekAndStopFadeSoundAndCutData(t *testing.T) {
 
 func TestItemsJoinExactlyAndBadOnesAreSkipped(t *testing.T) {
 	operate(t, "playlist: [{source: a.mxf, until: 0.1s}, absent.mxf, {source: a.mxf, from: 1.9s}], autostart: true, loop: true", nil, func(d *desk) {
-		start(d)
+		start()
 		d.want("0+4800 91200+4800 0+4800 91200+4800 0+")
 		if sound := d.channel(0); sound[4800] != signal(0, 91200) {
 			t.Error("a join was faded")
 		}
 	})
 	operate(t, "playlist: [{source: a.mxf, until: 0.1s}, absent.mxf, a.mxf], autostart: true, on_error: stop", nil, func(d *desk) {
-		start(d)
+		start()
 		d.want("0+4800 -")
 		rig.WantError(t, d.Play(0, time.Time{}), "absent.mxf")
 		d.then(d.Next())
@@ -172,14 +172,14 @@ func TestItemsJoinExactlyAndBadOnesAreSkipped(t *testing.T) {
 func TestTheScheduleCutsInAndWaits(t *testing.T) {
 	list := "playlist: [a.mxf, {source: a.mxf, from: 1.9s, at: 2000-01-01T00:00:00.1Z}, {source: a.mxf, at: 2000-01-01T00:00:00.300021Z}], autostart: true"
 	operate(t, list, nil, func(d *desk) {
-		start(d)
+		start()
 		d.want("0+4800 91200+4800 -4801 0+")
 	})
 }
 
 func TestAnEditChangesWhatWasAlreadyReadAhead(t *testing.T) {
 	operate(t, "playlist: [{source: a.mxf, until: 0.8s}, {source: a.mxf, from: 1s}, a.mxf], autostart: true", nil, func(d *desk) {
-		start(d)
+		start()
 		d.then(d.Edit(func(e *transport.Edit, _ int) error { e.List = slices.Delete(e.List, 1, 2); return nil }))
 		d.want("0+38400 0+")
 	})
@@ -187,7 +187,7 @@ func TestAnEditChangesWhatWasAlreadyReadAhead(t *testing.T) {
 
 func TestALanguageSwitchCrossfadesOnlyWhatChanges(t *testing.T) {
 	operate(t, "playlist: [a.mxf], autostart: true", nil, func(d *desk) {
-		start(d)
+		start()
 		french := d.deck.Clone()
 		french.Language = []string{"fr"}
 		d.then(d.Edit(func(e *transport.Edit, _ int) error { e.Rerouted = french.Route; return nil }))
@@ -201,7 +201,7 @@ func TestALanguageSwitchCrossfadesOnlyWhatChanges(t *testing.T) {
 
 func TestGainLeavesDataAloneAndDelayMovesAll(t *testing.T) {
 	operate(t, "playlist: [a.mxf], autostart: true", nil, func(d *desk) {
-		start(d)
+		start()
 		for _, trim := range []config.Trim{{Gain: -20, Delay: 100 * time.Millisecond}, {Gain: -20}, {Mute: true}} {
 			d.Trim(0, trim)
 			d.then(nil)
@@ -218,7 +218,7 @@ func TestAnAnchorFromYearsAgoFindsItsSample(t *testing.T) {
 	long := time.Date(1990, 1, 1, 0, 0, 0, 0, time.UTC)
 	anchor := &transport.Anchor{Time: long, State: transport.Playing, Item: 1, Offset: 7, Kept: long}
 	operate(t, "playlist: [a.mxf, {source: a.mxf, until: 1.5s}], loop: true", anchor, func(d *desk) {
-		start(d)
+		start()
 		place := (int64(time.Since(long).Round(time.Second/2).Seconds())*second + 7) % (3.5 * second)
 		if got := d.channel(0)[0]; got != signal(0, place%(2*second)) {
 			t.Errorf("the first sample is %d, want frame %d of the loop", got>>8-1<<20, place)
@@ -229,7 +229,7 @@ func TestAnAnchorFromYearsAgoFindsItsSample(t *testing.T) {
 func TestAPlayerToldToStartInThePastJoinsExactly(t *testing.T) {
 	operate(t, "playlist: [a.mxf]", nil, func(d *desk) {
 		epoch := time.Now()
-		start(d)
+		start()
 		d.then(d.Play(0, epoch))
 		d.want("-31200 31200+")
 		if d.channel(0)[31200] != signal(0, 31200) {
