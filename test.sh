@@ -44,4 +44,7 @@ go build ./...
 go vet ./...
 "$tools/golangci-lint" run
 # One package at a time, so that real-time tests do not starve one another.
-go test -race -count=1 -p 1 -timeout 40m "${@:-./...}"
+# The simulations of hours and days have one goroutine, and the race detector would only slow them.
+simulations='ForDays|ForThreeHours'
+go test -race -count=1 -p 1 -timeout 40m -skip "$simulations" "${@:-./...}"
+(($#)) || go test -count=1 -run "$simulations" ./aes67 ./playout

@@ -250,7 +250,7 @@ components:
         loop: {type: boolean}
         lang: {$ref: "#/components/schemas/Words"}
         sample_rate: {type: integer}
-        revision: {type: integer, description: Rises when the playlist or its routing changes.}
+        revision: {type: integer, description: Rises when the playlist or the maps in use change.}
         item: {$ref: "#/components/schemas/Item"}
         next: {$ref: "#/components/schemas/Item"}
         segment: {type: string, description: "The reel, or the slot that has line-up tone."}

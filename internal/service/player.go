@@ -37,6 +37,7 @@ type Player struct {
 
 	setting  atomic.Pointer[config.Player] // as the file has it
 	deck     atomic.Pointer[deck.Deck]     // as the operator has it
+	heard    atomic.Pointer[deck.Entry]    // as the last status found it
 	revision atomic.Int64                  // rises when the playlist or its maps change
 
 	mu     sync.Mutex // held by a command
@@ -133,8 +134,15 @@ func (p *Player) warn(warnings ...string) {
 
 // report tells what was found when some entries were cued.
 func (p *Player) report(entries ...*deck.Entry) {
+	warned := map[string]bool{} // an item may be listed many times
 	for _, e := range entries {
-		if p.warn(e.Warnings...); e.Err != nil {
+		for _, w := range e.Warnings {
+			if !warned[w] {
+				warned[w] = true
+				p.warn(w)
+			}
+		}
+		if e.Err != nil {
 			p.tell(events.Event{Level: slog.LevelError, Kind: "item_refused", Message: "cannot play " + e.Err.Error()})
 		}
 	}

@@ -36,11 +36,13 @@ func (p *Player) edit(d *deck.Deck, change func(e *transport.Edit, onAir int) er
 	if err != nil {
 		return err
 	}
+	var changed []*deck.Entry
 	for old, routed := range rerouted {
 		if message(old.Err) != message(routed.Err) || !slices.Equal(old.Warnings, routed.Warnings) {
-			p.report(routed)
+			changed = append(changed, routed)
 		}
 	}
+	p.report(changed...)
 	p.deck.Store(d)
 	p.revision.Add(1)
 	p.outputs.Relabel(p.withEntries(d))

@@ -38,7 +38,7 @@ type PlayerStatus struct {
 	Loop       bool            `json:"loop"`
 	Lang       []string        `json:"lang"`
 	SampleRate int             `json:"sample_rate"`
-	// Revision rises when the playlist or its routing changes.
+	// Revision rises when the playlist or the maps in use change.
 	Revision         int64          `json:"revision"`
 	Item             *ItemStatus    `json:"item,omitempty"`
 	Next             *ItemStatus    `json:"next,omitempty"`
@@ -104,7 +104,12 @@ func (p *Player) Name() string { return p.name }
 // Status returns the player's state as it is being played.
 func (p *Player) Status() PlayerStatus {
 	played := p.playout.Status()
-	return p.describe(played, p.transport.Status(played.Frame))
+	t := p.transport.Status(played.Frame)
+	// New maps are heard a moment after their command, and only then can a client fetch them.
+	if p.heard.Swap(t.Item.Entry) != t.Item.Entry {
+		p.revision.Add(1)
+	}
+	return p.describe(played, t)
 }
 
 // Outcome returns the player's state as the last command will leave it, a
