@@ -137,6 +137,24 @@ func TestTheOpenAPIFileIsTrue(t *testing.T) {
 	}
 }
 
+func TestTheRevisionRisesWhenNewMapsAreHeard(t *testing.T) {
+	t.Chdir(t.TempDir())
+	api, _ := start(t, "")
+	api.Want(200, `PATCH players/a {"loop": true}`)
+	api.Want(200, "POST players/a/play")
+	api.Await("GET players/a", `"state":"playing"`)
+	api.Want(200, `PATCH players/a {"lang": ["fr"]}`)
+	// Like the console, this fetches the map only when the revision has risen.
+	var fetchedAt int64
+	rig.Eventually(t, "the French map", func() bool {
+		var status struct{ Revision int64 }
+		rig.Check(t, json.Unmarshal([]byte(api.Want(200, "GET players/a")), &status))
+		risen := status.Revision > fetchedAt
+		fetchedAt = status.Revision
+		return risen && strings.Contains(api.Want(200, "GET players/a/map"), "chL in Standard Stereo, fr")
+	})
+}
+
 func TestTheEventStreamIsAsDescribed(t *testing.T) {
 	t.Chdir(t.TempDir())
 	api, _ := start(t, "")
