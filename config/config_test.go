@@ -141,6 +141,7 @@ func TestMistakesNameTheirKey(t *testing.T) {
 		"players: [{playlist: [{lang: fr}]}]":         "players[0].playlist[0].source: is missing",
 		"players: [{loop: on, outputs: {to: a.wav}}]": "a loop has no end",
 		"layouts: {room: 'L,Rz'}":                     "layouts.room: ",
+		"control:\n  listen:\u00a0127.0.0.1:8067":     "Line 2 has a no-break space",
 		"players:\n\t- name: a":                       "Line 2 is indented with a tab",
 		"players:\n- outputs:\n  - to: jack:\n":       "needs quotes",
 		"players: []\n---\nplayers: []":               "more than one",

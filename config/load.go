@@ -36,6 +36,15 @@ func parse(data []byte, path string) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
+	c, err := parseText(data, path)
+	// Pasting from a page or a mail brings these, and no editor shows them.
+	if before, _, found := bytes.Cut(data, []byte("\u00a0")); found && err != nil {
+		err = fmt.Errorf("%w\nLine %d has a no-break space, which does not count as a space", err, 1+bytes.Count(before, []byte("\n")))
+	}
+	return c, err
+}
+
+func parseText(data []byte, path string) (*Config, error) {
 	// Layouts have dots in their names, so viper must not split keys there.
 	v := viper.NewWithOptions(viper.WithDecoderRegistry(syntaxOf(path, data)), viper.KeyDelimiter("\x00"))
 	v.SetConfigType("yaml") // any type will do: the registry has one decoder

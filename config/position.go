@@ -36,9 +36,11 @@ func parseDuration(s string) (time.Duration, error) {
 // parseTime reads a date and a time of day. Without a zone, it is local time.
 func parseTime(s string) (time.Time, error) {
 	plain := strings.ReplaceAll(strings.Replace(strings.ToUpper(s), " ", "T", 1), " ", "")
-	for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04Z07:00", "2006-01-02T15:04"} {
-		if t, err := time.ParseInLocation(layout, plain, time.Local); err == nil && t.Year() >= 2000 && t.Year() < 2200 {
-			return t.UTC(), nil
+	for _, clock := range []string{"15:04:05", "15:04"} {
+		for _, zone := range []string{"Z07:00", "Z0700", "Z07", ""} {
+			if t, err := time.ParseInLocation("2006-01-02T"+clock+zone, plain, time.Local); err == nil && t.Year() >= 2000 && t.Year() < 2200 {
+				return t.UTC(), nil
+			}
 		}
 	}
 	return time.Time{}, fmt.Errorf("%q is not a date and time such as 2027-01-31T19:30:00+01:00", s)

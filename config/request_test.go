@@ -2,10 +2,22 @@ package config_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"testing"
+	"time"
 
 	"mxfgateway/config"
 )
+
+func TestATimeMayBeWrittenAsAnyToolWritesIt(t *testing.T) {
+	want := time.Date(2027, 1, 31, 18, 30, 0, 0, time.UTC)
+	for _, at := range []string{"2027-01-31T19:30:00+01:00", "2027-01-31T19:30:00+0100", "2027-01-31 19:30:00.000+01", "2027-01-31 19:30 +0100", "2027-01-31t18:30z"} {
+		items, err := config.Request{JSON: fmt.Appendf(nil, `{"source": "/a.mxf", "at": %q}`, at)}.Items(config.Options{})
+		if err != nil || !items[0].At.Equal(want) {
+			t.Errorf("%s gave %v, %v", at, items, err)
+		}
+	}
+}
 
 // FuzzRequest holds that an item survives being saved.
 func FuzzRequest(f *testing.F) {
