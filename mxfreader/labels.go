@@ -1,6 +1,8 @@
 package mxfreader
 
 import (
+	"slices"
+
 	"github.com/google/uuid"
 
 	"mxfgateway/mca"
@@ -46,7 +48,7 @@ func (h *header) labels(descriptor *set) ([]mca.Label, error) {
 	if len(sets) > maxLabels {
 		return nil, damaged(descriptor.offset, "the file is past the limit of %d labels", maxLabels)
 	}
-	var labels []mca.Label
+	labels := slices.Grow([]mca.Label(nil), len(sets))
 	for _, s := range sets {
 		if level := labelLevel(s); level != 0 {
 			labels = append(labels, readLabel(s, level))

@@ -122,8 +122,10 @@ func (ls Layouts) Define(name, notation string) error {
 	return nil
 }
 
+var separators = strings.NewReplacer("-", "", "_", "", " ", "")
+
 func foldName(name string) string {
-	return strings.NewReplacer("-", "", "_", "", " ", "").Replace(strings.ToLower(name))
+	return separators.Replace(strings.ToLower(name))
 }
 
 func (ls Layouts) names() []string {

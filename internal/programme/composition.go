@@ -64,6 +64,9 @@ func (p *Programme) openAssets(c *composition.Composition) (files map[uuid.UUID]
 		if err != nil {
 			return nil, 0, fmt.Errorf("%s: %w", path, err)
 		}
+		if n := len(p.Files); n > 1 {
+			f.shareLabels(p.Files[n-2])
+		}
 		if f.ID != r.Asset {
 			p.warn("%s is listed as asset %s, but calls itself %s", path, r.Asset, f.ID)
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"slices"
 	"sync"
@@ -61,6 +62,19 @@ func (f *File) Channels() (n int) {
 		n += t.Channels
 	}
 	return n
+}
+
+// shareLabels keeps one copy of what another file's labels also say. Reels are
+// labelled alike, and their labels are most of what is kept of them.
+func (f *File) shareLabels(other *File) {
+	for t := range min(len(f.Tracks), len(other.Tracks)) {
+		own, others := f.Tracks[t].Labels, other.Tracks[t].Labels
+		for i := range min(len(own), len(others)) {
+			if a, b := &own[i], &others[i]; a.TagSymbol == b.TagSymbol && a.TagName == b.TagName && maps.Equal(a.Items, b.Items) {
+				a.TagSymbol, a.TagName, a.Items = b.TagSymbol, b.TagName, b.Items
+			}
+		}
+	}
 }
 
 // playable returns why the file cannot be played, even with its keys.
