@@ -2,6 +2,7 @@ package config
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -63,11 +64,11 @@ func (v value) outputsFromFlags(flags map[string][]string) (outputs []Output, er
 	}
 	var all, streams []map[string]any
 	for i, to := range flags["to"] {
-		if slices.Index(flags["to"], to) < i {
-			return nil, v.child("to", nil).errorf("%s is given twice", to)
+		d, _ := v.child("to", to).destination()
+		if slices.Index(flags["to"], to) < i && (d.Backend == "" || len(flags["first-channel"]) == 0) {
+			return nil, v.child("to", nil).errorf("%s is given twice; only a device can be shared, with --first-channel", to)
 		}
-		all = append(all, map[string]any{"to": to})
-		if d, _ := v.child("to", to).destination(); d.Address.IsValid() {
+		if all = append(all, map[string]any{"to": to}); d.Address.IsValid() {
 			streams = append(streams, all[i])
 		}
 	}
@@ -82,7 +83,9 @@ func (v value) outputsFromFlags(flags map[string][]string) (outputs []Output, er
 	}
 	for _, table := range all {
 		o, fault := value{raw: table, scope: v.scope}.output()
-		o.Name = o.To.String()
+		if o.Name = o.To.String(); o.FirstChannel > 0 {
+			o.Name += fmt.Sprint(" from channel ", o.FirstChannel+1)
+		}
 		outputs, err = append(outputs, o), errors.Join(err, fault)
 	}
 	return outputs, err

@@ -17,12 +17,16 @@ type Position struct {
 
 var timecodeShape = regexp.MustCompile(`^\d\d?([:;]\d\d){2}[:;]\d{2,3}$`)
 
+// printedTime is a time as reports show it. Without its fraction it could be
+// taken for a timecode.
+var printedTime = regexp.MustCompile(`^(\d+):([0-5]\d):([0-5]\d\.\d{3})$`)
+
 func (v value) position() (Position, error) {
 	s, err := v.text()
 	if err != nil || timecodeShape.MatchString(s) {
 		return Position{Text: s, IsTimecode: true}, err
 	}
-	offset, err := parseDuration(s)
+	offset, err := parseDuration(printedTime.ReplaceAllString(s, "${1}h${2}m${3}s"))
 	if err != nil || offset < 0 {
 		return Position{}, v.errorf("%q is neither a timecode such as 10:00:00:00 nor a time such as 1.5s or 2m30s", s)
 	}

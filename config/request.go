@@ -129,9 +129,6 @@ func (i Item) MarshalJSON() ([]byte, error) {
 
 // Equal reports whether two items play the same, at the same time.
 func (i Item) Equal(other Item) bool {
-	if filepath.Base(i.Source) != filepath.Base(other.Source) {
-		return false
-	}
 	a, _ := i.MarshalJSON() // which cannot fail
 	b, _ := other.MarshalJSON()
 	return bytes.Equal(a, b)

@@ -19,9 +19,17 @@ func TestATimeMayBeWrittenAsAnyToolWritesIt(t *testing.T) {
 	}
 }
 
+func TestAPositionMayBeWrittenAsReportsShowIt(t *testing.T) {
+	c, err := config.Request{JSON: []byte(`{"position": "1:02:03.500"}`)}.Change("position")
+	if err != nil || c.Position.IsTimecode || c.Position.Offset != time.Hour+123500*time.Millisecond {
+		t.Errorf("%v, %v", c.Position, err)
+	}
+}
+
 // FuzzRequest holds that an item survives being saved.
 func FuzzRequest(f *testing.F) {
 	f.Add(`"/a.mxf"`)
+	f.Add(`"."`)
 	f.Add(`[{"source": "/a", "at": "2027-01-31 19:30", "lang": "fr,en", "assume": "ST(L,R):group=ME,-", "downmix": true, "partial": "yes",
 		"from": "1.5s", "until": "10:00:00;02", "part": 2, "whole": true, "programme": "APR_1001", "resample": true,
 		"with": ["/b"], "library": "/c", "keys": "/d", "kdm": "/e", "private_key": "/f"}]`)

@@ -76,7 +76,7 @@ func (r *router) choose(b *bank) error {
 	case len(all) == 0:
 		return nil
 	case len(all) > 1:
-		return tie(fmt.Sprintf("layout %q could play", r.layout), all)
+		return r.tie(fmt.Sprintf("layout %q could play", r.layout), all)
 	}
 	b.chosen = all[0]
 	if err := b.chosen.fault(); err != nil {

@@ -126,7 +126,7 @@ func (r *router) chooseChannel(s slot, sym symbol) ([]*channel, error) {
 	case len(all) == 0:
 		return nil, nil
 	case len(all) > 1:
-		return nil, tie("slot "+s.String()+" could take", all)
+		return nil, r.tie("slot "+s.String()+" could take", all)
 	}
 	if sym.entry.Role == mca.Headset && all[0].language() != "" {
 		r.checkLanguage(sym.text+" channel", all[0], s.qualifiers)
@@ -144,7 +144,7 @@ func (r *router) checkLanguage(what string, k candidate, q qualifiers) {
 }
 
 // tie lists equal candidates, and the qualifier that tells them apart.
-func tie(subject string, all []candidate) error {
+func (r *router) tie(subject string, all []candidate) error {
 	name, values := distinction(all)
 	var b strings.Builder
 	fmt.Fprintf(&b, "%s any of:\n", subject)
@@ -159,6 +159,9 @@ func tie(subject string, all []candidate) error {
 	case "":
 		return fmt.Errorf("%sNo label tells them apart. Name the channels by number, or describe them with --assume", &b)
 	case mca.Language.String():
+		if _, how := rankLanguage(r.options.Languages, all[0].language()); how == foreign && len(r.options.Languages) > 0 {
+			fmt.Fprintf(&b, "None is in %s. ", strings.Join(r.options.Languages, " or "))
+		}
 		return fmt.Errorf("%sChoose with --lang, or with the lang qualifier", &b)
 	}
 	return fmt.Errorf("%sChoose with the %s qualifier", &b, name)

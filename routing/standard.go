@@ -35,7 +35,7 @@ func (r *router) mainLayout() (Layout, error) {
 		return Layout{}, errors.New("the source has no complete programme to play by default. Choose with --layout from:\n" + r.contents())
 	}
 	if len(main) > 1 {
-		return Layout{}, tie("the main soundfield could be", main)
+		return Layout{}, r.tie("the main soundfield could be", main)
 	}
 	// A member that the file lacks keeps its place, so that the others keep theirs.
 	var places []string

@@ -3,11 +3,13 @@ package main
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/spf13/cobra"
 
 	"mxfgateway/internal/demo"
+	"mxfgateway/internal/text"
 )
 
 const afterDemo = `
@@ -25,7 +27,7 @@ func demoCommand() *cobra.Command {
 	save := cmd.Flags().String("save", "", "only write the built-in MXF to a new `FILE`")
 	cmd.RunE = action(func(cmd *cobra.Command, _ []string) error {
 		if *save != "" {
-			return saveDemo(*save)
+			return saveDemo(cmd.OutOrStdout(), *save)
 		}
 		if err := demo.Run(cmd.Context(), cmd.OutOrStdout(), func(w string) { warn(w) }); err != nil {
 			return err
@@ -36,11 +38,14 @@ func demoCommand() *cobra.Command {
 	return cmd
 }
 
-func saveDemo(path string) error {
+func saveDemo(out io.Writer, path string) error {
 	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}
 	_, err = f.Write(demo.File())
-	return errors.Join(err, f.Close())
+	if err = errors.Join(err, f.Close()); err == nil {
+		_, err = fmt.Fprintf(out, "Saved %s: shuffled 5.1, HI and VI-N.\n", text.Clean(path))
+	}
+	return err
 }

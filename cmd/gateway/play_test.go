@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"os"
+	"slices"
 	"syscall"
 	"testing"
 
@@ -22,6 +23,16 @@ func TestSeveralSourcesToSeveralFiles(t *testing.T) {
 	expect(t, 0, "play trailer.mxf in.mxf --to widest.wav", "6 channels")
 	save(t, "96k.mxf", mxfwriter.File{Tracks: []mxfwriter.Track{{Channels: 2}}, Units: 1, SampleRate: 96000})
 	expect(t, 1, "play in.mxf 96k.mxf --to a.wav", "96000 Hz")
+}
+
+func TestARoomAndHeadsetsShareADevice(t *testing.T) {
+	_, capture := rig.StartALSA(t, "S32_LE", 10)
+	workIn(t, 10)
+	line := "play in.mxf --to alsa:card --layout 5.1 --to alsa:card --layout hi-vi --first-channel 1 --first-channel "
+	expect(t, 1, line+"6", "channel 6 of alsa:card is used by both")
+	expect(t, 0, line+"9")
+	want := rig.Noise(24, 0, 19200, slices.Concat(room, []int{rig.Silent, rig.Silent}, headsets)...)
+	rig.Same(t, rig.LittleEndian(rig.Read(t, capture), 10, 4).Trim(), want)
 }
 
 func TestBitsThatAnOutputCannotKeep(t *testing.T) {

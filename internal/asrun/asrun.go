@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"os"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"time"
@@ -72,6 +73,10 @@ type Clerk struct {
 
 func (c *Clerk) record(item transport.Item, at time.Time, outcome string) Record {
 	r := Record{Player: c.Player, Item: item.ID, Source: item.Setting.Source, Outcome: outcome, Start: at, End: at, SampleRate: c.Rate, Maps: []Map{}}
+	// A saved item has its whole path, and the log must name a file one way.
+	if whole, err := filepath.Abs(r.Source); err == nil {
+		r.Source = whole
+	}
 	if item.Opened != nil {
 		r.Title = item.Opened.Title
 	}

@@ -77,6 +77,9 @@ func Handler(s *service.Service) http.Handler {
 	for pattern, h := range a.routes() {
 		mux.Handle(pattern, h)
 	}
+	mux.Handle(prefix+"/", handler(func(_ http.ResponseWriter, r *http.Request) error {
+		return failure{http.StatusNotFound, fmt.Errorf("there is no %s %s; %s/openapi.yaml lists the routes", r.Method, r.URL.Path, prefix)}
+	}))
 	console.Register(mux)
 	return a.guard(mux)
 }

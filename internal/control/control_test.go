@@ -164,7 +164,7 @@ func TestTheEventStreamIsAsDescribed(t *testing.T) {
 	defer response.Body.Close()
 	began := time.Now()
 	schemas := strictSpec(t).Components.Schemas
-	wanted := map[string]string{"event": "playing media/in.mxf", "status": "health", "players": "playing", "meters": `"outputs":[[0,0]]`}
+	wanted := map[string]string{"event": "/media/in.mxf", "status": "health", "players": "playing", "meters": `"outputs":[[0,0]]`}
 	for name, lines := "", bufio.NewScanner(response.Body); len(wanted) > 0; {
 		if !lines.Scan() || time.Since(began) > rig.Patience {
 			t.Fatalf("never saw %q", wanted)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"net"
 	"slices"
 	"strings"
 
@@ -61,6 +62,18 @@ func (d *Deck) Check() (err error) {
 		}
 	}
 	return err
+}
+
+// MissingInterfaces warns of each network interface that is named and not there.
+func (d *Deck) MissingInterfaces() (warnings []string) {
+	for _, o := range d.Outputs {
+		for _, leg := range o.Stream.Legs {
+			if _, err := net.InterfaceByName(leg.Interface); err != nil && leg.Interface != "" && net.ParseIP(leg.Interface) == nil {
+				warnings = append(warnings, fmt.Sprintf("%s %s: this machine has no interface %q", d.Name, o.Name, leg.Interface))
+			}
+		}
+	}
+	return warnings
 }
 
 // checkSDP keeps a slip such as "--sdp feature.mxf" from destroying a file.
@@ -174,7 +187,11 @@ func (all *Outputs) openStream(opened *playout.Output, d *Deck, output int, plan
 	if all.warn(pacer.Priority()); pacer.Clock().UnsetTAI && !c.Legs[0].Address.Addr().IsLoopback() {
 		all.warn(errors.New("there is no ptp4l, and the kernel's TAI offset is not set: timestamps are 37 s behind PTP time"))
 	}
-	return save(stream.SDP())
+	if err = save(stream.SDP()); plant.Patient {
+		all.warn(err) // the sound matters more than its description
+		return nil
+	}
+	return err
 }
 
 // Relabel brings the streams' SDP up to date with a deck's layouts and entries.

@@ -100,6 +100,11 @@ func (p *Programme) SameFiles(other *Programme) bool {
 	return slices.EqualFunc(p.Files, other.Files, func(a, b *File) bool { return a.Path == b.Path && unchanged(a.disk.info, b.disk.info) })
 }
 
+// Changed reports whether any file is no longer the one that was read.
+func (p *Programme) Changed() bool {
+	return slices.ContainsFunc(p.Files, func(f *File) bool { return f.disk.same(os.Stat(f.Path)) != nil })
+}
+
 func unchanged(a, b fs.FileInfo) bool { return a.Size() == b.Size() && a.ModTime().Equal(b.ModTime()) }
 
 // A disk is a file that is open while anyone holds it.
@@ -116,12 +121,8 @@ func (d *disk) hold() error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if d.holds == 0 {
-		// Under another file's structure, any bytes at all could reach the air.
-		switch now, err := os.Stat(d.path); {
-		case err != nil:
-			return withoutPath(err)
-		case !unchanged(d.info, now):
-			return errors.New("the file has changed since it was cued")
+		if err := d.same(os.Stat(d.path)); err != nil {
+			return err
 		}
 		file, err := os.Open(d.path)
 		if err != nil {
@@ -132,6 +133,24 @@ func (d *disk) hold() error {
 	d.holds++
 	return nil
 }
+
+// same returns an error unless the file is as it was. Under another file's
+// structure and labels, any bytes at all could reach any output.
+func (d *disk) same(now fs.FileInfo, err error) error {
+	switch {
+	case err != nil:
+		return withoutPath(err)
+	case now.Size() < d.info.Size():
+		return errors.New("the file has changed since it was cued: it is truncated")
+	case !unchanged(d.info, now):
+		return errors.New("the file has changed since it was cued")
+	}
+	return nil
+}
+
+// intact returns an error if the open file has been written to. Asked after a
+// read, it vouches for what was read.
+func (d *disk) intact() error { return d.same(d.file.Stat()) }
 
 func (d *disk) release() {
 	d.mu.Lock()

@@ -1,6 +1,7 @@
 package programme
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -77,7 +78,10 @@ func (r *reader) ReadFrames(dst []byte, at int64) (int, error) {
 			plane = r.plane
 		}
 		n, err := one.ReadFrames(plane, r.Pieces[i].Start+at)
-		if err != nil && !errors.Is(err, io.EOF) {
+		if errors.Is(err, io.EOF) {
+			err = nil
+		}
+		if err = cmp.Or(r.Pieces[i].File.disk.intact(), err); err != nil {
 			return 0, r.blame(r.Pieces[i], err)
 		}
 		clear(plane[n*shape.FrameSize():]) // a file that is shorter than the others

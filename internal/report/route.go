@@ -104,15 +104,25 @@ func place(c routing.Channel) Place { return Place{c.Number, c.Track, c.Index} }
 func (p Place) String() string { return fmt.Sprintf("%d:%d", p.Track, p.TrackChannel) }
 
 func (r Routes) print(p *page) {
+	repeats := func(i int) bool {
+		return i >= r.layouts && reflect.DeepEqual(r.Maps[i].Outputs, r.Maps[i-r.layouts].Outputs)
+	}
 	for i, m := range r.Maps {
+		if repeats(i) {
+			continue
+		}
 		if i > 0 {
 			p.row()
 		}
-		p.row(strings.TrimSuffix(r.Source+", "+m.Segment, ", ") + " on layout " + m.Layout)
-		if i >= r.layouts && reflect.DeepEqual(m.Outputs, r.Maps[i-r.layouts].Outputs) {
-			p.row("The map is as before.")
-			continue
+		last := i
+		for last+r.layouts < len(r.Maps) && repeats(last+r.layouts) {
+			last += r.layouts
 		}
+		segments := m.Segment
+		if last > i {
+			segments += " to " + r.Maps[last].Segment
+		}
+		p.row(strings.TrimSuffix(r.Source+", "+segments, ", ") + " on layout " + m.Layout)
 		p.row()
 		m.print(p)
 	}

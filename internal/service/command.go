@@ -41,22 +41,46 @@ func (p *Player) command(name string, run func() error) error {
 func (p *Player) freshen(id int) {
 	status := p.transport.Status(p.playout.Frame())
 	for _, item := range status.List {
-		if (item.ID == id || id == 0 && item.ID == status.Item.ID) && (time.Since(item.Cued) > fresh || item.Err != nil) {
+		if (item.ID == id || id == 0 && item.ID == status.Item.ID) && (item.Err != nil || outdated(item)) {
 			p.refresh(item)
 		}
 	}
 }
 
+func ofItem(command string, id int) string {
+	if id == 0 {
+		return command
+	}
+	return fmt.Sprint(command, " item ", id)
+}
+
+// describeChange says what an operator asked for.
+func describeChange(c config.Change) string {
+	return "set" + mention("loop", c.Loop) + mention("lang", c.Languages) + mention("layout", c.Layout) +
+		mention("gain", c.Gain) + mention("mute", c.Mute) + mention("delay", c.Delay)
+}
+
+func mention[T any](key string, value *T) string {
+	if value == nil {
+		return ""
+	}
+	return fmt.Sprintf(" %s=%v", key, *value)
+}
+
 // Cue makes an item ready; ID 0 is the one in hand.
 func (p *Player) Cue(id int) error {
 	p.freshen(id)
-	return p.command("cue", func() error { return p.transport.Cue(id) })
+	return p.command(ofItem("cue", id), func() error { return p.transport.Cue(id) })
 }
 
 // Play plays an item, or with ID 0 the one in hand, now or at a time.
 func (p *Player) Play(id int, at time.Time) error {
 	p.freshen(id)
-	return p.command("play", func() error { return p.transport.Play(id, at) })
+	name := ofItem("play", id)
+	if !at.IsZero() {
+		name += " at " + at.Format(time.RFC3339Nano)
+	}
+	return p.command(name, func() error { return p.transport.Play(id, at) })
 }
 
 // Pause holds the item where it is.
@@ -94,7 +118,7 @@ func (p *Player) Seek(position config.Position) error {
 
 // Set changes whether the player loops, and the languages of all its items.
 func (p *Player) Set(c config.Change) error {
-	return p.command("settings changed", func() error {
+	return p.command(describeChange(c), func() error {
 		d := p.deck.Load()
 		if c.Languages != nil {
 			d = d.Clone()
@@ -142,7 +166,7 @@ func (p *Player) SetOutput(name string, c config.Change) error {
 	if err != nil {
 		return err
 	}
-	return p.command("output "+name+" changed", func() error {
+	return p.command("output "+name+": "+describeChange(c), func() error {
 		d := p.deck.Load().Clone()
 		o, before := &d.Outputs[i], d.Outputs[i].Trim
 		switch adjust(o, c); {

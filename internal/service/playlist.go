@@ -59,20 +59,36 @@ func (p *Player) withEntries(d *deck.Deck) *deck.Deck {
 }
 
 // relist makes a playlist of some entries. One that was in the old list keeps
-// its ID, so that a player goes on from where it is.
-func (p *Player) relist(old []transport.Item, entries []*deck.Entry) (list []transport.Item) {
-	old = slices.Clone(old)
-	for _, e := range entries {
-		item := transport.Item{Entry: e}
-		if i := slices.IndexFunc(old, func(o transport.Item) bool { return o.Setting.Equal(e.Setting) }); i >= 0 {
-			item.ID, old = old[i].ID, slices.Delete(old, i, i+1)
-		} else {
-			p.lastID++
-			item.ID = p.lastID
+// its ID, so that a player goes on from where it is. It is the same item if it
+// starts with the same sound, whatever its other keys now say.
+func (p *Player) relist(old []transport.Item, entries []*deck.Entry) []transport.Item {
+	list, taken := make([]transport.Item, len(entries)), make([]bool, len(old))
+	for _, likeness := range []func(config.Item) config.Item{func(whole config.Item) config.Item { return whole }, beginning} {
+		free := map[string][]int{} // places in the old list
+		for i, item := range old {
+			if key := itemJSON(likeness(item.Setting)); !taken[i] {
+				free[string(key)] = append(free[string(key)], i)
+			}
 		}
-		list = append(list, item)
+		for n, e := range entries {
+			if key := string(itemJSON(likeness(e.Setting))); list[n].ID == 0 && len(free[key]) > 0 {
+				i := free[key][0]
+				list[n].ID, taken[i], free[key] = old[i].ID, true, free[key][1:]
+			}
+		}
+	}
+	for n, e := range entries {
+		if list[n].Entry = e; list[n].ID == 0 {
+			p.lastID++
+			list[n].ID = p.lastID
+		}
 	}
 	return list
+}
+
+// beginning returns the keys that say when and where an item starts.
+func beginning(i config.Item) config.Item {
+	return config.Item{Source: i.Source, At: i.At, Options: config.Options{From: i.Options.From, Part: i.Options.Part, Whole: i.Options.Whole}}
 }
 
 // Defaults returns the options that the player's items start from.
@@ -98,15 +114,27 @@ func (p *Player) cue(name string, items []config.Item, place func(old []transpor
 		if len(list) > maxItems {
 			return fmt.Errorf("a playlist has at most %d items", maxItems)
 		}
-		soonest := time.Now().Add(time.Second)
-		for _, item := range list {
-			if at := item.Setting.At; !at.IsZero() && at.Before(soonest) && !slices.ContainsFunc(old, func(o transport.Item) bool { return o.ID == item.ID }) {
-				return fmt.Errorf("%s: its time, %s, must be at least a second away", item.Setting.Source, at.Format(time.RFC3339))
-			}
+		if err := checkSchedule(old, list); err != nil {
+			return err
 		}
 		p.report(entries...)
 		return p.edit(p.deck.Load(), func(e *transport.Edit, _ int) error { e.List = list; return nil })
 	})
+}
+
+// checkSchedule refuses a new item whose time cannot be kept.
+func checkSchedule(old, list []transport.Item) error {
+	soonest := time.Now().Add(time.Second)
+	for _, item := range list {
+		switch at := item.Setting.At; {
+		case at.IsZero() || slices.ContainsFunc(old, func(o transport.Item) bool { return o.ID == item.ID }):
+		case at.Before(soonest):
+			return fmt.Errorf("%s: its time, %s, must be at least a second away", item.Setting.Source, at.Format(time.RFC3339))
+		case slices.ContainsFunc(list, func(o transport.Item) bool { return o.ID != item.ID && o.Setting.At.Equal(at) }):
+			return fmt.Errorf("%s: another item also starts at %s", item.Setting.Source, at.Format(time.RFC3339))
+		}
+	}
+	return nil
 }
 
 // Add puts items in the playlist before an index, or past its end.

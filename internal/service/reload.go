@@ -26,7 +26,7 @@ func (s *Service) Reload() error {
 		err = needsRestart(s.Config(), c)
 	}
 	if err == nil {
-		err = prepareFiles(c)
+		err = prepareFolders(c)
 	}
 	if err == nil {
 		err = s.apply(c)
@@ -147,16 +147,22 @@ func (p *Player) canBecome(d *deck.Deck) bool {
 // reconfigure takes up what has changed in the file. What has not stays as the
 // operator left it. The item on air plays on, with its old maps if it must.
 func (p *Player) reconfigure(setting config.Player, d *deck.Deck) error {
+	was := p.setting.Load()
+	relisted := playlistDigest(*was) != playlistDigest(setting)
+	asConfigured := func(item transport.Item, configured config.Item) bool { return item.Setting.Equal(configured) }
+	if relisted && !slices.EqualFunc(p.transport.Status(0).List, was.Playlist, asConfigured) {
+		p.supersede()
+	}
 	return p.command("", func() error {
-		was, current := p.setting.Load(), p.deck.Load()
-		relisted, reroute := playlistDigest(*was) != playlistDigest(setting), false
+		current, reroute := p.deck.Load(), false
 		if !relisted {
 			d.Language = current.Language
 		}
 		for i := range d.Outputs {
-			followsNewList := relisted && setting.Outputs[i].Layout.IsZero()
-			if outputDigest(was.Outputs[i]) == outputDigest(setting.Outputs[i]) && !followsNewList {
-				d.Outputs[i] = current.Outputs[i]
+			if layout := d.Outputs[i].Layout; outputDigest(was.Outputs[i]) == outputDigest(setting.Outputs[i]) {
+				if d.Outputs[i] = current.Outputs[i]; relisted && setting.Outputs[i].Layout.IsZero() {
+					d.Outputs[i].Layout = layout // which follows from the new list
+				}
 			}
 			if d.Outputs[i].Trim != current.Outputs[i].Trim {
 				p.transport.Trim(i, d.Outputs[i].Trim)

@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -50,7 +48,9 @@ func Check(c *config.Config) (warnings []string, err error) {
 	if err != nil {
 		return nil, err
 	}
+	warnings, err = checkFolders(c)
 	for _, d := range decks {
+		warnings = append(warnings, d.MissingInterfaces()...)
 		for _, e := range d.Entries {
 			warnings, err = append(warnings, e.Warnings...), errors.Join(err, blame(d.Name, e.Err))
 		}
@@ -96,30 +96,13 @@ func Start(c *config.Config, path string, log *slog.Logger) (*Service, error) {
 		s.Events.Tell(events.Event{Level: slog.LevelWarn, Kind: "sdp", Message: err.Error()})
 	}
 	s.players.Store(new([]*Player))
-	if err := prepareFiles(c); err != nil {
+	if err := prepareFolders(c); err != nil {
 		return nil, err
 	}
 	if err := s.apply(c); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
-}
-
-func prepareFiles(c *config.Config) error {
-	if c.State != "" {
-		if err := os.MkdirAll(c.State, 0o750); err != nil {
-			return fmt.Errorf("state: %w", err)
-		}
-	}
-	if c.AsRun == "" {
-		return nil
-	}
-	_ = os.MkdirAll(filepath.Dir(c.AsRun), 0o750) // opening tells of a failure
-	log, err := os.OpenFile(c.AsRun, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o644)
-	if err != nil {
-		return fmt.Errorf("as_run: %w", err)
-	}
-	return log.Close()
 }
 
 func (s *Service) tellClock(status aes67.ClockStatus) {

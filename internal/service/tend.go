@@ -54,21 +54,25 @@ func (p *Player) tend(ctx context.Context) {
 			cueing <- struct{}{}
 			go func() {
 				defer func() { <-cueing }()
-				p.refresh(stale...)
+				p.refresh(slices.DeleteFunc(stale, func(item transport.Item) bool { return !outdated(item) })...)
 				p.mend(failing)
 			}()
 		}
 	}
 }
 
-// stale returns the items to cue again, and the one on air if it cannot be read.
+// outdated reports whether an item should be cued again before it plays. It may hang.
+func outdated(item transport.Item) bool {
+	return time.Since(item.Cued) > fresh || item.Opened != nil && item.Opened.Changed()
+}
+
+// stale returns the items that may need cueing again, and the one on air if it cannot be read.
 func (p *Player) stale() (items []transport.Item, failing transport.Item) {
 	frame := p.playout.Frame()
 	status, due := p.transport.Status(frame), p.transport.Due(frame, cueAhead)
 	var refused []string
 	for _, item := range status.List {
-		age := time.Since(item.Cued)
-		if age > fresh && slices.Contains(due, item) || age > retryInterval && item.Err != nil {
+		if slices.Contains(due, item) || time.Since(item.Cued) > retryInterval && item.Err != nil {
 			items = append(items, item)
 		}
 		if item.Err != nil {

@@ -34,6 +34,8 @@ type Player struct {
 	Lang       []string         `json:"lang,omitempty"`
 	Outputs    []Output         `json:"outputs"`
 	Playlist   []Item           `json:"playlist"`
+	// Unlisted is the anchor's item, if that has left the playlist.
+	Unlisted json.RawMessage `json:"unlisted,omitempty"`
 }
 
 // An Item is one entry of a playlist, with the keys of the configuration file.
@@ -99,7 +101,7 @@ func parse(data []byte) (*Player, error) {
 		return nil, errors.New("it has no version, or no sample rate")
 	case len(ids) != len(p.Playlist) || slices.ContainsFunc(p.Playlist, func(i Item) bool { return !ids[i.ID] }):
 		return nil, errors.New("its items' IDs are wrong")
-	case a.Offset < 0 || a.Offset > 1<<40 || !plausible(a.Time) || !a.Due.IsZero() && !plausible(a.Due) ||
+	case a.Offset < 0 || a.Item < 0 || a.Item >= 1<<30 || a.Offset > 1<<40 || !plausible(a.Time) || !a.Due.IsZero() && !plausible(a.Due) ||
 		!slices.Contains([]transport.State{transport.Stopped, transport.Cued, transport.Waiting, transport.Playing, transport.Paused}, a.State):
 		return nil, errors.New("its position makes no sense")
 	}

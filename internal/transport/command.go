@@ -123,6 +123,9 @@ func (t *Transport) Play(id int, at time.Time) error {
 		}
 		p.due, p.start = at, min(now.start, t.frameOf(at))
 		p = t.catchUp(p, now.start).from(now.start)
+		if p.state == Stopped {
+			return now, fmt.Errorf("from %s, nothing would be left to play", at.Format(time.RFC3339))
+		}
 		if p.sounds() {
 			p.due = at // so that it joins without a fade
 		}
@@ -147,7 +150,11 @@ func (t *Transport) Stop() error {
 		if now.state == LineUp {
 			return now.back.from(now.start), nil
 		}
-		return phase{start: now.start, state: Stopped, item: now.item, kept: now.kept}, nil
+		p := phase{start: now.start, state: Stopped, kept: now.kept, held: true}
+		if t.index(now.item.ID) >= 0 {
+			p.item = now.item
+		}
+		return p, nil
 	})
 }
 
@@ -161,7 +168,7 @@ func (t *Transport) Seek(locate func(Item) (int64, error)) error {
 			if now.item, err = t.find(now, 0); err != nil {
 				return now, err
 			}
-			now.state = Cued
+			now.state, now.held = Cued, false
 		case Waiting:
 			if now.due.IsZero() || now.item.Err != nil {
 				return now, errors.New(`the item starts by the schedule; give it a "from"`)
@@ -180,7 +187,7 @@ func (t *Transport) Next() error {
 		if now.state == LineUp {
 			return now, errors.New("line-up tone is playing")
 		}
-		index := t.index(now.item.ID) + 1
+		index := t.successor(now.item)
 		if now.item.ID == 0 {
 			index = min(1, len(t.list))
 		}
@@ -209,80 +216,6 @@ func (t *Transport) Ident(tone *deck.Entry) error {
 		}
 		return phase{start: now.start, state: LineUp, item: Item{Entry: tone}, kept: now.kept, back: back}, nil
 	})
-}
-
-// An Edit is a playlist and the way in which it is played.
-type Edit struct {
-	List              []Item
-	Loop, StopOnError bool
-	// Rerouted, if set, gives the entry on air new maps, to which it fades.
-	Rerouted func(*deck.Entry) *deck.Entry
-	// Open has an idle player take up the list as it would at its start.
-	Open, Autostart bool
-}
-
-// Edit changes the playlist. What is on air plays on, even if it has left the list.
-func (t *Transport) Edit(change func(e *Edit, onAir int) error) error {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	now := t.soonest()
-	e, onAir := Edit{List: slices.Clone(t.list), Loop: t.loop, StopOnError: t.stopOnError}, 0
-	if now.state == Playing || now.state == Paused {
-		onAir = now.item.ID
-	}
-	if err := change(&e, onAir); err != nil {
-		return err
-	}
-	_, from := t.at(now.start) // all before the end of this phase stays as it is
-	if e.Rerouted != nil && onAir != 0 {
-		entry := e.Rerouted(now.item.Entry)
-		if entry.Err != nil {
-			return fmt.Errorf("the item on air could not go on: %w", entry.Err)
-		}
-		now.outgoing, now.item.Entry, from = now.item.Sequence, entry, now.start
-		t.blend.ramp(now.start, t.ramp, 0, 1)
-	}
-	t.list, t.loop, t.stopOnError = e.List, e.Loop, e.StopOnError
-	if at := t.timeOf(now.start); at.After(now.kept) {
-		now.kept = at // a time that has passed cuts nothing off
-	}
-	if onAir == 0 && now.state != LineUp {
-		now, from = t.refit(now, e), now.start
-	}
-	if t.push(now); now.outgoing != nil {
-		t.settled += t.ramp
-	}
-	end, _ := t.end(now)
-	t.player.Revise(min(from, end))
-	return nil
-}
-
-// refit makes a silent phase agree with an edited list.
-func (t *Transport) refit(now phase, e Edit) phase {
-	i := t.index(now.item.ID)
-	switch {
-	case e.Open && (now.state == Stopped || now.state == Waiting):
-		return t.catchUp(t.opening(now.start, e.Autostart), now.start).from(now.start)
-	case i >= 0:
-		now.item = t.list[i]
-		now.offset = min(now.offset, now.item.Sequence.Frames())
-	case t.scheduled(now.kept) >= 0 && now.state != Cued:
-		now = phase{start: now.start, state: Waiting, item: t.list[t.scheduled(now.kept)], kept: now.kept}
-	default:
-		now = phase{start: now.start, state: Stopped, kept: now.kept}
-	}
-	return now
-}
-
-// Refresh replaces an item's entry with one that was cued later. What the
-// player has already read is left as it is.
-func (t *Transport) Refresh(old Item, entry *deck.Entry) {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if i := slices.Index(t.list, old); i >= 0 {
-		t.list = slices.Clone(t.list)
-		t.list[i].Entry = entry
-	}
 }
 
 // Trim changes an output's gain, mute and delay.

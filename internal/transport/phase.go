@@ -43,7 +43,9 @@ type phase struct {
 	// due is when a waiting phase is to try its item.
 	due time.Time
 	// airing is the same for the phases of one playing of an item.
-	airing   int
+	airing int
+	// held says that the operator stopped the player.
+	held     bool
 	skipped  []Item            // on the way here
 	outgoing *playout.Sequence // the item as it was routed before
 	back     *phase            // where line-up returns to
@@ -79,6 +81,18 @@ func (t *Transport) timeOf(frame int64) time.Time {
 
 func (t *Transport) index(id int) int {
 	return slices.IndexFunc(t.list, func(i Item) bool { return i.ID == id })
+}
+
+// successor returns the index of the item after another. If that has left the
+// list, it is the first that had not been passed.
+func (t *Transport) successor(item Item) (index int) {
+	if i := t.index(item.ID); i >= 0 {
+		return i + 1
+	}
+	for index < len(t.list) && slices.Contains(t.passed, t.list[index].ID) {
+		index++
+	}
+	return index
 }
 
 // scheduled returns the index of the item with the first time after another.
@@ -120,7 +134,7 @@ func (t *Transport) follow(p phase) phase {
 	case p.state == LineUp:
 		return p.back.from(end)
 	case p.state == Playing:
-		return t.enter(next, t.index(p.item.ID)+1) // the top, if it has left the list
+		return t.enter(next, t.successor(p.item))
 	}
 	if next = t.enter(next, max(0, t.index(p.item.ID))); next.item.ID == p.item.ID && next.state == Playing {
 		next.offset = min(p.offset, next.item.Sequence.Frames())

@@ -31,6 +31,7 @@ type Transport struct {
 	mu          sync.Mutex
 	player      Player
 	list        []Item
+	passed      []int // the IDs that came before the item on air, should that have left the list
 	loop        bool
 	stopOnError bool
 	phases      []phase
@@ -53,53 +54,6 @@ func New(d *deck.Deck) *Transport {
 		t.delays = append(t.delays, steady(float64(programme.Frames(o.Trim.Delay, t.rate))))
 	}
 	return t
-}
-
-// An Anchor ties a player's state to a time of day. From it and the playlist,
-// all that comes later follows.
-type Anchor struct {
-	Time   time.Time `json:"time"`
-	State  State     `json:"state"`
-	Item   int       `json:"item,omitempty"`
-	Offset int64     `json:"offset"`
-	Kept   time.Time `json:"schedule_kept,omitzero"`
-	Due    time.Time `json:"due,omitzero"`
-}
-
-// Begin sets the timeline going, before the player runs. With an anchor it is
-// where it would be had it run since then. Otherwise it is where the schedule
-// has it, or at the top of the playlist.
-func (t *Transport) Begin(player Player, list []Item, anchor *Anchor, autostart bool) {
-	t.player, t.list = player, list
-	p := t.opening(0, autostart)
-	if anchor != nil {
-		p = phase{start: t.frameOf(anchor.Time), state: anchor.State, offset: anchor.Offset, kept: anchor.Kept, due: anchor.Due, airing: -1}
-		if i := t.index(anchor.Item); i >= 0 {
-			p.item = list[i]
-		} else if p.sounds() || p.state == Paused || p.state == Cued {
-			p = t.enter(phase{start: p.start, kept: p.kept}, len(list))
-		}
-	}
-	// Delayed outputs start with what came just before frame 0.
-	t.phases = []phase{t.catchUp(p, -programme.Frames(2*config.MaxDelay, t.rate))}
-}
-
-// opening returns the first phase of a playlist that is taken up at a frame.
-func (t *Transport) opening(frame int64, autostart bool) phase {
-	now, latest := t.timeOf(frame), -1
-	for i, item := range t.list {
-		if at := item.Setting.At; !at.IsZero() && !at.After(now) && (latest < 0 || at.After(t.list[latest].Setting.At)) {
-			latest = i
-		}
-	}
-	switch {
-	case latest >= 0:
-		at := t.list[latest].Setting.At
-		return t.enter(phase{start: t.frameOf(at), kept: at}, latest)
-	case autostart || len(t.list) > 0 && !t.list[0].Setting.At.IsZero():
-		return t.enter(phase{start: frame, kept: now}, 0)
-	}
-	return phase{start: frame, state: Stopped, kept: now}
 }
 
 // At implements [playout.Timeline].
@@ -155,7 +109,7 @@ func (t *Transport) Status(frame int64) Status {
 		s.Item = t.list[0]
 	}
 	end, scheduled := t.end(p)
-	switch i := t.index(s.Item.ID) + 1; {
+	switch i := t.successor(s.Item); {
 	case scheduled >= 0 && (p.sounds() || p.state == Waiting):
 		s.Next = t.list[scheduled]
 	case i < len(t.list) || t.loop && len(t.list) > 0:
@@ -190,18 +144,6 @@ func (t *Transport) Due(frame int64, within time.Duration) (items []Item) {
 	}
 	t.airings = airings
 	return slices.DeleteFunc(items, func(i Item) bool { return t.index(i.ID) < 0 })
-}
-
-// Anchor returns the state as the last command left it.
-func (t *Transport) Anchor() Anchor {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	frame := max(t.settled, t.told)
-	p, _ := t.at(frame)
-	if p.state == LineUp {
-		p = *p.back
-	}
-	return Anchor{Time: t.timeOf(frame), State: p.state, Item: p.item.ID, Offset: p.position(frame), Kept: p.kept, Due: p.due}
 }
 
 // A Stretch is a part of the timeline that has been played.

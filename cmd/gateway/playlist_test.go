@@ -1,0 +1,168 @@
+package main
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"mxfgateway/internal/mxfwriter"
+	"mxfgateway/internal/rig"
+)
+
+// reel returns an item that plays some seconds of in.mxf. Reels that are played
+// in order, each once, give the file's sound.
+func reel(from, until int, keys ...string) string {
+	return fmt.Sprintf(`{"source": "in.mxf", "from": "%ds", "until": "%ds"%s}`, from, until, strings.Join(keys, ""))
+}
+
+// list configures one player, "a", whose output is "out".
+func list(t *testing.T, api rig.Client, tape *rig.Tape, items ...string) {
+	t.Helper()
+	configure(t, api, `media: [.]
+state: state
+players: [{name: a, autostart: true, playlist: [%s], outputs: [{name: out, to: "aes67://%s", layout: hi-vi}]}]`, strings.Join(items, ", "), tape.Address)
+}
+
+func TestAReloadedPlaylistGoesOnFromTheItemOnAir(t *testing.T) {
+	workIn(t, 200)
+	api, tape := rig.NewClient(t), rig.Record(t, 2)
+	list(t, api, tape, reel(0, 1), reel(1, 6), reel(6, 7))
+	serve(t)
+	api.Await("GET players/a", `"item":{"id":2`)
+	for _, items := range [][]string{
+		{reel(0, 1), reel(1, 6), reel(6, 7), reel(7, 8)},
+		{reel(0, 1), reel(1, 6, `, "downmix": true`), reel(6, 7, `, "lang": "en"`), reel(7, 8)},
+		{reel(0, 1), reel(6, 7), reel(7, 8)},
+	} {
+		list(t, api, tape, items...)
+		api.Want(200, "POST reload")
+		wantFields(t, api.Want(200, "GET players/a"), map[string]string{"item.id": "2", "next.id": "3"})
+	}
+	api.Await("GET players/a", `"state":"stopped"`)
+	tape.Run(second / 2)
+	if rig.Same(t, tape.Programme(), headsetSound(8*second)); len(superseded()) > 0 {
+		t.Error("a list that nobody had edited was set aside")
+	}
+}
+
+func superseded() []string {
+	aside, _ := filepath.Glob("state/a.json.superseded-*")
+	return aside
+}
+
+func TestAnItemThatHasLeftTheListSurvivesACrash(t *testing.T) {
+	workIn(t, 175)
+	api, tape := rig.NewClient(t), rig.Record(t, 2)
+	list(t, api, tape, reel(0, 6))
+	p := serve(t)
+	p.Await("playing")
+	tape.Run(second / 2)
+	api.Want(200, "PUT players/a/playlist ["+reel(6, 7)+"]")
+	p.Stop(syscall.SIGKILL)
+	serve(t)
+	api.Await("GET players/a", `"item":{"id":2`)
+	tape.Run(3 * second / 2)
+	if gaps := rig.Gaps(t, tape.Programme(), headsetSound(7*second)); len(gaps) != 1 || tape.Programme().Frames() != 7*second {
+		t.Errorf("gaps of %d in %d frames", gaps, tape.Programme().Frames())
+	}
+}
+
+func TestANewPlaylistLeavesWhatTheOperatorDid(t *testing.T) {
+	workIn(t, 250)
+	api, tape := rig.NewClient(t), rig.Record(t, 2)
+	list(t, api, tape, reel(0, 10))
+	p := serve(t)
+	api.Want(200, "POST players/a/stop")
+	api.Want(409, `POST players/a/play {"at": "2020-01-01T00:00Z"}`, "nothing would be left")
+	api.Want(200, `PATCH players/a/outputs/out {"mute": true, "delay": "100ms"}`)
+	api.Want(200, "POST players/a/playlist "+reel(7, 8))
+	list(t, api, tape, reel(1, 10, `, "at": "`+time.Now().Add(-time.Second).Format(time.RFC3339)+`"`))
+	api.Want(200, "POST reload")
+	tape.Run(second)
+	api.Want(200, "GET players/a", `"state":"stopped"`, `"mute":true`)
+	if aside := superseded(); len(aside) != 1 || !strings.Contains(string(rig.Read(t, aside[0])), `"7s"`) {
+		t.Errorf("the operator's list was not kept: %q", aside)
+	}
+	p.Stop(syscall.SIGTERM)
+	list(t, api, tape, reel(2, 10))
+	serve(t)
+	api.Want(200, "GET players/a", `"mute":true,"delay_seconds":0.1`, `"from":"2s"`)
+}
+
+func TestAFileThatIsWrittenOverNeverPlaysUnderItsOldLabels(t *testing.T) {
+	t.Chdir(t.TempDir())
+	// Whatever their order, HI carries one signal and VIN another.
+	write := func(labels string, hi int) {
+		signal := func(channel int, frame int64) int32 { return mxfwriter.Noise(channel^hi, frame) }
+		file := mxfwriter.File{Tracks: []mxfwriter.Track{mxfwriter.Labelled(labels)}, Units: 150, Signal: signal}
+		f, err := os.OpenFile("in.mxf", os.O_WRONLY|os.O_CREATE, 0o600)
+		rig.Check(t, err)
+		_, err = f.Write(file.Build().Bytes())
+		rig.Check(t, err)
+		rig.Check(t, f.Close())
+	}
+	want := rig.Noise(24, 0, 6*second, 0, 1)
+	write("HI VIN", 0)
+	api, tape := rig.NewClient(t), rig.Record(t, 2)
+	list(t, api, tape, "in.mxf")
+	p := serve(t)
+	p.Await("playing")
+	write("VIN HI", 1)
+	p.Await("cleared: in.mxf")
+	api.Await("GET players/a", `"state":"stopped"`)
+	tape.Run(second / 2)
+	if gaps := rig.Gaps(t, tape.Programme(), want); len(gaps) > 1 || tape.Programme().Frames() != 6*second {
+		t.Errorf("gaps of %d in %d frames", gaps, tape.Programme().Frames())
+	}
+
+	// One that is replaced just after it was cued plays from its top.
+	api.Want(200, "POST players/a/cue")
+	write("HI VIN", 0)
+	before := tape.Frames()
+	api.Want(200, "POST players/a/play")
+	tape.Run(2 * second)
+	sound, _ := tape.Sound()
+	rig.Same(t, sound.Cut(before, sound.Frames()).Trim().Cut(0, second), want.Cut(0, second))
+}
+
+func TestAnyRunOfCommandsLeavesAStateThatComesBack(t *testing.T) {
+	workIn(t, 500)
+	api, tape, dice := rig.NewClient(t), rig.Record(t, 2), rand.New(rand.NewPCG(377, 4))
+	items := func() (all []string) {
+		for range dice.IntN(5) {
+			all = append(all, reel(dice.IntN(3), 19+dice.IntN(2), []string{"", `, "downmix": true`, `, "part": 9`}[dice.IntN(3)]))
+		}
+		return all
+	}
+	list(t, api, tape, items()...)
+	p := serve(t)
+	for step := range 240 {
+		id := 1 + dice.IntN(step/2+3)
+		commands := []string{
+			"POST reload", "POST players/a/play", "POST players/a/play", "POST players/a/pause", "POST players/a/stop", "POST players/a/next", "POST players/a/cue",
+			`POST players/a/seek {"position": "2s"}`, "POST players/a/outputs/out/ident", fmt.Sprintf(`PATCH players/a {"loop": %t, "lang": "fr"}`, id%2 == 0),
+			"PUT players/a/playlist [" + strings.Join(items(), ",") + "]", "POST players/a/playlist?index=1 " + reel(0, 19),
+			fmt.Sprint("DELETE players/a/playlist/", id), fmt.Sprintf(`PATCH players/a/playlist/%d {"index": 0}`, id),
+		}
+		command := commands[dice.IntN(len(commands))]
+		if command == "POST reload" {
+			list(t, api, tape, items()...)
+		}
+		if status, _, body := api.Try(command); status != 200 && status != 404 && status != 409 {
+			t.Fatalf("step %d, %s: %d %s", step, command, status, body)
+		}
+		api.Want(200, "GET players/a/map")
+		if playlist := api.Want(200, "GET players/a/playlist"); step%30 == 29 {
+			p.Stop(syscall.SIGKILL)
+			p = serve(t)
+			if again := api.Want(200, "GET players/a/playlist"); strings.Count(again, `"id"`) != strings.Count(playlist, `"id"`) || strings.Contains(p.Stderr.String(), "damaged") {
+				t.Fatalf("step %d: the playlist\n%scame back as\n%s", step, playlist, again)
+			}
+		}
+	}
+}

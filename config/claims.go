@@ -1,0 +1,69 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"strings"
+	"time"
+)
+
+// claims finds what two keys both ask for.
+type claims struct {
+	owners map[[2]string]string
+	err    error
+}
+
+// claim gives a key something that must be unique within a scope, and reports
+// whether it was free.
+func (c *claims) claim(scope, what, key string) (free bool) {
+	other, taken := c.owners[[2]string{scope, what}]
+	if taken && what != "" {
+		c.err = errors.Join(c.err, fmt.Errorf("%s: %q is also used by %s", key, what, other))
+	}
+	c.owners[[2]string{scope, what}] = key
+	return !taken
+}
+
+// check names what is unnamed, and finds what two places both claim.
+func (c *Config) check() error {
+	all := claims{owners: map[[2]string]string{}}
+	for i := range c.Players {
+		p, key := &c.Players[i], fmt.Sprintf("players[%d]", i)
+		if p.Name == "" {
+			p.Name = fmt.Sprint("player-", i+1)
+		}
+		all.claim("player", strings.ToLower(p.Name), key+".name")
+		for j, item := range p.Playlist {
+			if !item.At.IsZero() {
+				all.claim("time of "+p.Name, item.At.Format(time.RFC3339Nano), fmt.Sprintf("%s.playlist[%d].at", key, j))
+			}
+		}
+		for j := range p.Outputs {
+			o, key := &p.Outputs[j], fmt.Sprintf("%s.outputs[%d]", key, j)
+			if o.Name == "" {
+				o.Name = fmt.Sprint("output-", j+1)
+			}
+			all.claim("output of "+p.Name, strings.ToLower(o.Name), key+".name")
+			all.destinations(o, key)
+		}
+	}
+	return all.err
+}
+
+func (c *claims) destinations(o *Output, key string) {
+	c.claim("file", o.To.File, key+".to")
+	c.claim("file", o.SDP, key+".sdp")
+	for n := 0; o.To.Backend != "" && n < max(1, o.Layout.Width()); n++ {
+		if !c.claim("device", fmt.Sprintf("%s, channel %d", o.To, o.FirstChannel+n+1), key+".first_channel") {
+			break
+		}
+	}
+	for n, leg := range o.Stream.Legs {
+		scope, key := "on "+leg.Interface, key+[]string{".to", ".secondary"}[n]
+		if c.claim(scope, Destination{Address: leg.Address}.String(), key) && !o.Stream.NoRTCP {
+			reports := netip.AddrPortFrom(leg.Address.Addr(), leg.Address.Port()+1)
+			c.claim(scope, Destination{Address: reports}.String(), key+" (RTCP takes the next port)")
+		}
+	}
+}
