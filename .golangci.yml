@@ -40,7 +40,7 @@ linters:
           allow: [$gostd, golang.org/x/text, mxfgateway/mca, mxfgateway/internal/text]
         playout:
           files: ["**/playout/*.go", "!$test"]
-          allow: [$gostd, mxfgateway/routing, mxfgateway/internal/pcm, mxfgateway/internal/st337, mxfgateway/internal/text, mxfgateway/internal/vector, mxfgateway/internal/beat, mxfgateway/internal/resample]
+          allow: [$gostd, mxfgateway/routing, mxfgateway/internal/pcm, mxfgateway/internal/st337, mxfgateway/internal/text, mxfgateway/internal/vector, mxfgateway/internal/beat, mxfgateway/internal/resample, mxfgateway/internal/realtime]
         outputs:
           files: ["**/driver/*.go", "**/aes67/*.go", "!$test"]
           deny: [{pkg: mxfgateway/mxfreader}, {pkg: mxfgateway/mca}, {pkg: mxfgateway/config}]

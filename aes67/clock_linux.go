@@ -20,8 +20,6 @@ func readClock(id int) int64 {
 func readSteady() int64 { return readClock(unix.CLOCK_MONOTONIC) }
 func readTAI() int64    { return readClock(unix.CLOCK_TAI) }
 
-// sleepSteady sleeps in the kernel, since Go's timers are too coarse for
-// packets, and on a clock where a step cannot strand it.
 // sharpenTimers stops the kernel from rounding the calling thread's sleeps,
 // which it does by 50 µs unless the thread is real-time.
 func sharpenTimers() { _ = unix.Prctl(unix.PR_SET_TIMERSLACK, 1, 0, 0, 0) }

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sync/atomic"
 	"time"
+
+	"mxfgateway/internal/realtime"
 )
 
 const (
@@ -96,7 +98,7 @@ func (a *agenda) packet(size int) []byte {
 		a.page++
 	}
 	if a.page == len(a.pages) {
-		a.pages = append(a.pages, make([]byte, 0, pageSize))
+		a.pages = append(a.pages, realtime.Buffer(pageSize)[:0])
 	}
 	page := a.pages[a.page]
 	a.pages[a.page] = page[:len(page)+size]

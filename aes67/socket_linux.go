@@ -22,6 +22,8 @@ func openSocket(r route) (*socket, error) {
 	err = errors.Join(
 		unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUF, sendBuffer),
 		unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_TOS, r.dscp<<2),
+		// Media packets must not be fragmented (ST 2110-10), and then they need no IP ID.
+		unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_MTU_DISCOVER, unix.IP_PMTUDISC_PROBE),
 		unix.SetsockoptInt(fd, unix.IPPROTO_IP, unix.IP_MULTICAST_TTL, r.ttl),
 		unix.SetsockoptInet4Addr(fd, unix.IPPROTO_IP, unix.IP_MULTICAST_IF, r.source.As4()),
 		unix.Bind(fd, &unix.SockaddrInet4{Addr: r.source.As4()}),

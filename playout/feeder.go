@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"sync"
 
 	"mxfgateway/internal/beat"
 	"mxfgateway/internal/pcm"
@@ -21,8 +22,8 @@ const blockFrames = 2048
 // of a player that touches files, and so the only one that can stall.
 type feeder struct {
 	*Player
-	block, scratch []byte
-	delay          int64 // the longest that any lane has
+	*workspace
+	delay int64 // the longest that any lane has
 
 	clip    *Clip // the one that is open
 	source  Source
@@ -31,10 +32,19 @@ type feeder struct {
 	failing bool
 }
 
+// A workspace is a block as it was read, and as it is routed. Feeders hand theirs
+// on while they wait, so that a few stay in the processor's cache for all.
+type workspace struct{ block, scratch []byte }
+
+var workspaces = sync.Pool{New: func() any { return new(workspace) }}
+
+func (f *feeder) borrow() { f.workspace, _ = workspaces.Get().(*workspace) }
+
 // run feeds the outputs until the timeline ends. It calls primed once the
 // rings are first full.
 func (f *feeder) run(ctx context.Context, primed func()) error {
 	defer f.closeClip()
+	f.borrow()
 	pause := beat.NewTicker(f.config.ReadAhead / 4)
 	if f.live {
 		f.trim(f.config.Timeline.At(0))
@@ -57,11 +67,13 @@ func (f *feeder) run(ctx context.Context, primed func()) error {
 			continue
 		}
 		primed()
+		workspaces.Put(f.workspace)
 		select {
 		case <-ctx.Done():
 		case <-pause.Next():
 		case <-f.wake:
 		}
+		f.borrow()
 	}
 	return ctx.Err()
 }

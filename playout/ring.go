@@ -5,6 +5,7 @@ import (
 	"runtime"
 	"sync/atomic"
 
+	"mxfgateway/internal/realtime"
 	"mxfgateway/internal/vector"
 )
 
@@ -32,7 +33,7 @@ type Ring struct {
 
 // NewRing returns an empty ring that holds some frames.
 func NewRing(frames, frameSize int) *Ring {
-	r := &Ring{buffer: make([]byte, frames*frameSize), frameSize: frameSize, capacity: int64(frames)}
+	r := &Ring{buffer: realtime.Buffer(frames * frameSize), frameSize: frameSize, capacity: int64(frames)}
 	r.end.Store(math.MaxInt64)
 	return r
 }

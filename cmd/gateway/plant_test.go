@@ -136,6 +136,16 @@ func TestTheSDPFollowsPTP4LsGrandmaster(t *testing.T) {
 	rig.WantText(t, string(rig.Read(t, "wrong.sdp")), "localmac=02-00-00-00-00-01")
 }
 
+func TestALinkThatWouldFragmentPacketsIsAnAlarm(t *testing.T) {
+	sender, _ := plant(t)
+	sender.IP(t, "link set eth0 mtu 800")
+	workIn(t, 25)
+	p := on(t, sender, "play in.mxf --layout 5.1 --to aes67://10.67.0.2")
+	if p.Await("cannot send to 10.67.0.2:5004: message too long"); p.Wait() != 1 {
+		t.Error("the exit status hides the loss")
+	}
+}
+
 func TestDataReachesAnAM824ReceiverUntouched(t *testing.T) {
 	t.Chdir(t.TempDir())
 	save(t, "in.mxf", mxfwriter.File{Tracks: []mxfwriter.Track{{Channels: 2}, {Channels: 2, Coding: "060e2b34040101010402020203021c00"}}, Units: 10})

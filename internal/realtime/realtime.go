@@ -1,4 +1,4 @@
-// Package realtime gives threads real-time priority.
+// Package realtime gives the real-time path the priority and the memory that it needs.
 package realtime
 
 // SCHED_FIFO priorities. Both stay below 50, that of the kernel's interrupt

@@ -14,3 +14,6 @@ func Promote(int, uint32) error {
 
 // LockMemory does nothing here.
 func LockMemory() error { return nil }
+
+// Buffer returns memory for sound on its way out.
+func Buffer(size int) []byte { return make([]byte, size) }
