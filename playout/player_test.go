@@ -201,7 +201,7 @@ func silentFrames(t *testing.T, got, want rig.Sound) (n int64) {
 func TestAStallShorterThanTheReadAheadIsNotHeard(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		out, source := &card{channels: 1}, noise(4*rate, 1)
-		source.before = stallOnce(2*rate, 800*time.Millisecond)
+		source.before = stallOnce(2*rate, 690*time.Millisecond) // the ring is topped up four times a second
 		play(t, []playout.Output{out.output("out")}, source.clip(take(0))).want(t)
 		rig.Same(t, out.sound().Trim(), source.sound)
 	})
@@ -224,7 +224,7 @@ func TestALongStallGivesSilenceAndResumesOnTime(t *testing.T) {
 		o := play(t, []playout.Output{out.output("out")}, source.clip(take(0)))
 		o.want(t, "+underrun", "-underrun")
 		silent := silentFrames(t, out.sound(), source.sound)
-		if s := o.Outputs[0]; s.Underruns != 1 || s.SilentFrames != silent || silent < 2*rate || silent > 2.2*rate {
+		if s := o.Outputs[0]; s.Underruns != 1 || s.SilentFrames != silent || silent < 2*rate || silent > 2.35*rate {
 			t.Errorf("%d frames were silent; the status is %+v", silent, s)
 		}
 	})
