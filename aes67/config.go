@@ -101,7 +101,7 @@ func (c Config) Check() error {
 	case !slices.Contains([]int{44100, 48000, 88200, 96000, 176400, 192000}, f.Rate):
 		return fmt.Errorf("AES67 cannot carry %d Hz: it needs 44100 or 48000 Hz, or two or four times that", f.Rate)
 	case !slices.Contains(c.packetTimes(), c.PacketTime):
-		return fmt.Errorf("%s has no packet time of %s", f.Encoding, c.PacketTime)
+		return fmt.Errorf("%s has no packet time of %s; it has %v", f.Encoding, c.PacketTime, c.packetTimes())
 	case f.Channels < 1:
 		return errors.New("a stream needs a channel")
 	case f.Encoding == playout.AM824 && f.Channels%2 != 0:

@@ -52,8 +52,8 @@ func (c *Config) check() error {
 }
 
 func (c *claims) destinations(o *Output, key string) {
-	c.claim("file", o.To.File, key+".to")
-	c.claim("file", o.SDP, key+".sdp")
+	c.claim("file", absolute(o.To.File)[0], key+".to")
+	c.claim("file", absolute(o.SDP)[0], key+".sdp")
 	for n := 0; o.To.Backend != "" && n < max(1, o.Layout.Width()); n++ {
 		if !c.claim("device", fmt.Sprintf("%s, channel %d", o.To, o.FirstChannel+n+1), key+".first_channel") {
 			break

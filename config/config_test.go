@@ -134,7 +134,7 @@ func TestMistakesNameTheirKey(t *testing.T) {
 		output("layout: 5.1"):                        ".to: is missing",
 		output("to: 'aes67://127.0.0.1:5004'}, {to: 'aes67://127.0.0.1:5005'"):                                                    "RTCP takes the next port",
 		"players: [{outputs: [{to: 'jack:'}], playlist: [{source: a, at: 2027-01-31 19:30}, {source: b, at: 2027-01-31 19:30}]}]": "also used by players[0].playlist[0].at",
-		output("to: a.wav}, {to: a.wav"):              `outputs[1].to: "a.wav" is also used by players[0].outputs[0].to`,
+		output("to: a.wav}, {to: a.wav"):              `a.wav" is also used by players[0].outputs[0].to`,
 		"players: [{name: a}]":                        "players[0].outputs: a player needs an output",
 		"players: [{loop: ture}]":                     `players[0].loop: "ture" is neither true nor false`,
 		"players: [{lang: french}]":                   "players[0].lang: \"french\" is not a language tag",

@@ -3,7 +3,6 @@ package config
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"mxfgateway/routing"
@@ -63,11 +62,17 @@ func (v value) outputsFromFlags(flags map[string][]string) (outputs []Output, er
 		return outputs, err
 	}
 	var all, streams []map[string]any
+	seen := map[Destination]bool{}
 	for i, to := range flags["to"] {
-		d, _ := v.child("to", to).destination()
-		if slices.Index(flags["to"], to) < i && (d.Backend == "" || len(flags["first-channel"]) == 0) {
-			return nil, v.child("to", nil).errorf("%s is given twice; only a device can be shared, with --first-channel", to)
+		d, fault := v.child("to", to).destination()
+		switch d.File = absolute(d.File)[0]; {
+		case fault != nil || !seen[d]:
+		case d.Backend == "":
+			return nil, v.child("to", nil).errorf("%s is given twice", to)
+		case len(flags["first-channel"]) == 0:
+			return nil, v.child("to", nil).errorf("%s is given twice; to share it, give each a --first-channel", to)
 		}
+		seen[d] = true
 		if all = append(all, map[string]any{"to": to}); d.Address.IsValid() {
 			streams = append(streams, all[i])
 		}

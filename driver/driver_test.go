@@ -100,7 +100,7 @@ func TestJACKOutputNIsPortN(t *testing.T) {
 	rig.Same(t, rig.LittleEndian(recorder.Stdout.Bytes(), ports, 4).Trim(), want)
 
 	_, err := Open(config("jack", "", 9))
-	rig.WantError(t, err, "9 outputs but the device has 8")
+	rig.WantError(t, err, "9 outputs are needed but the device has 8")
 }
 
 func TestAPathThatWouldChangeTheSoundIsRefused(t *testing.T) {

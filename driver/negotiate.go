@@ -53,9 +53,9 @@ func (open opener) negotiate(c Config) (playout.Format, error) {
 func (c Config) check(native playout.Format) error {
 	switch {
 	case native.Channels < c.Channels:
-		return fmt.Errorf("the layout has %d outputs but the device has %d, and they would be mixed together", c.Channels, native.Channels)
+		return fmt.Errorf("%d outputs are needed but the device has %d, and they would be mixed together", c.Channels, native.Channels)
 	case native.Rate != c.Rate:
-		return fmt.Errorf("the device runs at %d Hz and the programme at %d Hz, so it would be resampled", native.Rate, c.Rate)
+		return fmt.Errorf("the device runs at %d Hz and the programme at %d Hz, so it would be resampled; to have the gateway do that, use --resample with --sample-rate %[1]d", native.Rate, c.Rate)
 	case native.Encoding.Bits() < min(c.Bits, 24):
 		return fmt.Errorf("the device takes only %d bits, so the programme's %d bits would be cut", native.Encoding.Bits(), c.Bits)
 	}

@@ -86,7 +86,7 @@ func (f *feeder) retract() {
 	}
 	f.trim(f.config.Timeline.At(from))
 	for _, l := range f.lanes {
-		l.retract(from + l.delay)
+		l.retract(from)
 	}
 	f.losses.retract(from)
 	if f.fed.Store(from); f.sourceMeter != nil {

@@ -130,7 +130,7 @@ func (f *follower) fill() {
 		}
 		putSamples(f.s32[i*channels*4:], f.frame, f.format.Encoding.Bits())
 	}
-	f.mapper.apply(f.raw, f.s32, Trim{Level: Unity})
+	f.mapper.apply(f.raw, f.s32, Trim{Level: Unity}, isData)
 	f.out.Write(f.raw, f.written)
 
 	used, fraction := math.Modf(f.fraction + float64(n)*ratio)

@@ -8,7 +8,8 @@ import (
 	"mxfgateway/routing"
 )
 
-// A guard keeps ST 337 bursts that begin during a clip from being heard.
+// A guard keeps ST 337 bursts that begin during a clip from being heard
+// under a sound label, and from being scaled where a slot takes them by number.
 type guard struct {
 	detector *st337.Detector
 	hold     int64 // frames that a channel stays muted after a burst begins
@@ -32,21 +33,24 @@ func (g *guard) scan(block []byte, at int64) {
 	}
 }
 
-// during returns the part of a block in which an output must be silent,
-// counted from the block's start. It is empty if there is none.
+// during returns the part of a block in which an output is fed bursts, counted
+// from the block's start. It is empty if there is none.
 func (g *guard) during(o routing.Output, block interval) interval {
+	if g == nil {
+		return interval{}
+	}
 	all := interval{block.end, block.first}
 	for _, f := range o.Feeds {
-		if m := g.muted[f.Number-1]; o.Heard && m.first < block.end && m.end > block.first {
+		if m := g.muted[f.Number-1]; m.first < block.end && m.end > block.first {
 			all = interval{min(all.first, m.first), max(all.end, m.end)}
 		}
 	}
 	return interval{max(all.first, block.first) - block.first, min(all.end, block.end) - block.first}
 }
 
-// needsGuard reports whether any output takes channels on their labels' word.
+// needsGuard reports whether any output takes channels for sound.
 func needsGuard(maps []*routing.Map) bool {
 	return slices.ContainsFunc(maps, func(m *routing.Map) bool {
-		return slices.ContainsFunc(m.Outputs, func(o routing.Output) bool { return o.Heard })
+		return slices.ContainsFunc(m.Outputs, func(o routing.Output) bool { return !o.Data && len(o.Feeds) > 0 })
 	})
 }

@@ -2,7 +2,10 @@ package playout
 
 import (
 	"fmt"
+	"slices"
 	"sync/atomic"
+
+	"mxfgateway/routing"
 )
 
 // A lane is the path to one output.
@@ -19,20 +22,33 @@ type lane struct {
 	mapper  *mapper
 	delay   int64
 	written int64 // the place in the output after the last frame that it was given
+	cuts    []cut
 }
+
+// A cut is where the delay shrank: the output up to written comes from the
+// timeline before at, though under the new delay it would not.
+type cut struct{ at, written int64 }
 
 // render fills a block with the lane's frames for some of the open clip. It
 // returns them, and the outputs, counted from 1, that the guard muted.
 func (l *lane) render(frames, src []byte, block interval, t Trim, g *guard) (_ []byte, muted []int) {
-	if l.mapper.identity && g == nil && t.Level == Unity && t.Outgoing == nil {
+	bursts := func(o routing.Output) bool {
+		during := g.during(o, block)
+		return during.first < during.end
+	}
+	clean := !slices.ContainsFunc(l.mapper.outputs, bursts)
+	if l.mapper.identity && clean && t.Level == Unity && t.Outgoing == nil {
 		return src, nil
 	}
-	l.clipped.Add(l.mapper.apply(frames, src, t))
-	if g == nil {
+	l.clipped.Add(l.mapper.apply(frames, src, t, func(o routing.Output) bool { return isData(o) || !clean && !o.Heard && bursts(o) }))
+	if clean {
 		return frames, nil
 	}
 	width, step := l.Format.Encoding.Width(), int64(l.Format.FrameSize())
 	for i, o := range l.mapper.outputs {
+		if !o.Heard {
+			continue
+		}
 		silence := g.during(o, block)
 		for frame := silence.first; frame < silence.end; frame++ {
 			clear(frames[frame*step:][i*width:][:width])
@@ -61,6 +77,10 @@ func (l *lane) deliver(frames []byte, at int64, expected bool) error {
 	}
 	// After the delay has shrunk, the output already has frames for these places.
 	had := max(0, l.written-at)
+	if had > 0 && !slices.ContainsFunc(l.cuts, func(c cut) bool { return c.written == l.written }) {
+		l.cuts = slices.DeleteFunc(l.cuts, func(c cut) bool { return c.written <= l.ring.Played() })
+		l.cuts = append(l.cuts, cut{at - l.delay, l.written})
+	}
 	if had >= n {
 		return nil
 	}
@@ -70,8 +90,13 @@ func (l *lane) deliver(frames []byte, at int64, expected bool) error {
 	return nil
 }
 
-// retract takes back the frames from a place in the output on.
-func (l *lane) retract(at int64) {
+// retract takes back what came from a frame of the timeline on.
+func (l *lane) retract(from int64) {
+	at := from + l.delay
+	l.cuts = slices.DeleteFunc(l.cuts, func(c cut) bool { return c.at > from })
+	for _, c := range l.cuts {
+		at = max(at, c.written)
+	}
 	l.written = min(l.written, at)
 	if l.ring.retract(at); l.meter != nil {
 		l.meter.retract(at)

@@ -48,14 +48,16 @@ func fits(feeds []routing.Feed, in pcm.Shape) bool {
 	return !slices.ContainsFunc(feeds, func(f routing.Feed) bool { return f.Number < 1 || f.Number > in.Channels })
 }
 
+func isData(o routing.Output) bool { return o.Data }
+
 // apply writes the output's frames for src into dst, and returns the number of
-// samples that clipped.
-func (p *mapper) apply(dst, src []byte, t Trim) (clipped int64) {
+// samples that clipped. The trim does not reach outputs that are to be untouched.
+func (p *mapper) apply(dst, src []byte, t Trim, untouched func(routing.Output) bool) (clipped int64) {
 	p.shuffle.Apply(dst, src)
 	width := p.out.Encoding.Width()
 	for i, o := range p.outputs {
-		level, outgoing := t.Level, o.Feeds
-		if o.Data {
+		level, outgoing, data := t.Level, o.Feeds, untouched(o)
+		if data {
 			level = Unity
 		} else if old := t.Outgoing; old != nil && i < len(old.Outputs) && !old.Outputs[i].Data && fits(old.Outputs[i].Feeds, p.in) {
 			outgoing = old.Outputs[i].Feeds
@@ -66,7 +68,7 @@ func (p *mapper) apply(dst, src []byte, t Trim) (clipped int64) {
 		case len(o.Feeds) > 0 && (!o.Exact() || level != Unity):
 			clipped += p.mix(dst[i*width:], src, level, o.Feeds, nil, Unity)
 		}
-		for d := i * width; o.Data && p.out.Encoding == AM824 && d < len(dst); d += p.out.FrameSize() {
+		for d := i * width; data && p.out.Encoding == AM824 && d < len(dst); d += p.out.FrameSize() {
 			dst[d] = 1
 		}
 	}

@@ -136,8 +136,8 @@ func (r *router) chooseChannel(s slot, sym symbol) ([]*channel, error) {
 
 // checkLanguage warns if the choice is in none of the preferred languages.
 func (r *router) checkLanguage(what string, k candidate, q qualifiers) {
-	_, how := rankLanguage(r.options.Languages, k.language())
-	if len(r.options.Languages) > 0 && how > narrower && q.items[mca.Language] == "" && k.language() != "zxx" {
+	matches := func(want string) bool { return matchLanguage(want, k.language()) <= narrower }
+	if len(r.options.Languages) > 0 && !slices.ContainsFunc(r.options.Languages, matches) && q.items[mca.Language] == "" && k.language() != "zxx" {
 		r.warn("no %s is in %s; playing %s", what, strings.Join(r.options.Languages, " or "),
 			cmp.Or(k.language(), "one whose language is not stated"))
 	}

@@ -90,6 +90,8 @@ func (r *router) downmix(b *bank, channels []*channel) (left []*channel) {
 	for _, c := range channels {
 		gains := b.fold(c.symbol())
 		switch why := neverFolded[c.symbol()]; {
+		case (c.symbol() == "Lt" || c.symbol() == "Rt") && slices.ContainsFunc(b.chosen.channels, func(o *channel) bool { return o.symbol() == position(c.symbol()) }):
+			r.omitted[c] = "already a mix of the others"
 		case why != "":
 			r.omitted[c] = why
 		case len(gains) == 0:

@@ -13,7 +13,8 @@ type closeness int
 const (
 	same     closeness = iota
 	narrower           // fr-CA for fr
-	related            // fr or fr-FR for fr-CA
+	broader            // fr for fr-CA
+	related            // fr-FR for fr-CA
 	foreign
 )
 
@@ -30,20 +31,29 @@ func CheckLanguage(tag string) error {
 
 func matchLanguage(want, got string) closeness {
 	want, got = normalLanguage(want), normalLanguage(got)
-	wantBase, _, _ := strings.Cut(want, "-")
-	gotBase, _, _ := strings.Cut(got, "-")
+	wantBase, wantRest, _ := strings.Cut(want, "-")
+	gotBase, gotRest, _ := strings.Cut(got, "-")
 	switch {
 	case got == "" || wantBase != gotBase:
 		return foreign
 	case got == want:
 		return same
+	case includes(gotRest, wantRest):
+		return narrower
+	case includes(wantRest, gotRest):
+		return broader
 	}
-	for subtag := range strings.SplitSeq(want, "-") {
-		if !strings.Contains("-"+got+"-", "-"+subtag+"-") {
-			return related
+	return related
+}
+
+// includes reports whether some subtags hold all of some others.
+func includes(all, some string) bool {
+	for subtag := range strings.SplitSeq(some, "-") {
+		if subtag != "" && !strings.Contains("-"+all+"-", "-"+subtag+"-") {
+			return false
 		}
 	}
-	return narrower
+	return true
 }
 
 func normalLanguage(tag string) string {
@@ -54,15 +64,14 @@ func normalLanguage(tag string) string {
 }
 
 // rankLanguage places a language in an order of preference; lower is better.
-// Related languages come after all that match, and foreign ones last.
+// A broader tag comes just after those that match (RFC 4647, 3.4), related
+// languages after all of these, and foreign ones last.
 func rankLanguage(preferred []string, got string) (rank int, how closeness) {
-	rank, how = 2*len(preferred), foreign
+	rank, how = 3*len(preferred), foreign
 	for i, want := range preferred {
-		switch c := matchLanguage(want, got); {
-		case c <= narrower:
-			return i, c
-		case c < how:
-			rank, how = len(preferred)+i, c
+		c := matchLanguage(want, got)
+		if place := [...]int{same: 2 * i, narrower: 2 * i, broader: 2*i + 1, related: 2*len(preferred) + i, foreign: rank}[c]; place < rank {
+			rank, how = place, c
 		}
 	}
 	return rank, how

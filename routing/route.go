@@ -210,6 +210,6 @@ func Unused(maps ...*Map) error {
 		return errors.New("there is no output")
 	}
 	return fmt.Errorf("no channel fits any slot of layout %s. The source has:\n%s\n"+
-		"Only complete programmes play unless a group or content qualifier names another",
+		"A slot such as ST(L,R) takes only that kind of soundfield, and only complete programmes play unless a group or content qualifier names another",
 		strings.Join(layouts, " or "), cmp.Or(maps[0].contents, "  no labels"))
 }

@@ -50,7 +50,7 @@ var outputSettings = []setting{
 	{"delay", "a `TIME` by which the output is late, such as 40ms"},
 	{"locked", "all destinations' clocks have one reference, so none is resampled to follow the first"},
 	{"profile", "refuse what a `RECEIVER` cannot take: dante, st2110-30, st2110-30-a to -cx, or st2110-31"},
-	{"packet-time", "AES67 packet `TIME`: 125us, 250us, 333us, 1ms or 4ms (default 1ms)"},
+	{"packet-time", "AES67 packet `TIME`: 125us, 250us, 333us, 1ms or 4ms; for AM824 83us, 125us or 1ms (default 1ms)"},
 	{"encoding", "AES67 `ENCODING`: L24, L16 or AM824 (default L24)"},
 	{"interface", "the network interface for AES67, by `NAME` or address"},
 	{"secondary", "the `DESTINATION` of a second, identical leg (ST 2022-7)"},

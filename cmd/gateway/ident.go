@@ -50,6 +50,11 @@ The tone is 1 kHz, or 50 Hz for LFE. A data slot never gets it.`,
 				return fmt.Errorf("%s: %w", o.Name, err)
 			}
 			all = slices.Concat(all, clips)
+			for n, slot := range d.Idle()[i].Outputs {
+				if slot.Data {
+					warn(fmt.Sprintf("%s: output %d gets no tone: %s is data, or is not a known label", o.Name, n+1, slot.Slot))
+				}
+			}
 		}
 		return play(cmd.Context(), d, all, c.PTP, cmd.OutOrStdout(), true)
 	})

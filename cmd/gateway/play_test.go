@@ -20,6 +20,7 @@ func TestSeveralSourcesToSeveralFiles(t *testing.T) {
 	rig.Same(t, rig.Decode(t, "room.wav", 6), rig.Noise(24, 480, 3360, 1, 0, none, none, none, none).Then(rig.Noise(24, 0, 7680, room...)))
 	rig.Same(t, rig.Decode(t, "headsets.wav", 2), rig.Noise(24, 480, 3360, 2, none).Then(rig.Noise(24, 0, 7680, headsets...)))
 
+	expect(t, 2, "play in.mxf --to a.wav --to ./a.wav", "given twice")
 	expect(t, 0, "play trailer.mxf in.mxf --to widest.wav", "6 channels")
 	save(t, "96k.mxf", mxfwriter.File{Tracks: []mxfwriter.Track{{Channels: 2}}, Units: 1, SampleRate: 96000})
 	expect(t, 1, "play in.mxf 96k.mxf --to a.wav", "96000 Hz")
@@ -43,6 +44,22 @@ func TestBitsThatAnOutputCannotKeep(t *testing.T) {
 	expect(t, 0, "play in.mxf --to a.wav", "keeps the top 24 of its 32 bits")
 	rig.Same(t, rig.Decode(t, "a.wav", 1), rig.Noise(24, 0, 1920, 0))
 	expect(t, 1, "play in.mxf --to aes67://127.0.0.1:9 --encoding L16 --layout C,DBOX", "output 2 carries data")
+}
+
+func TestGainSparesBurstsThatBeginLateOnANumberedSlot(t *testing.T) {
+	t.Chdir(t.TempDir())
+	signal := func(channel int, frame int64) int32 {
+		if frame >= second && frame%1920 == 0 {
+			return []int32{0x6f872000, 0x54e1f000}[channel]
+		}
+		return mxfwriter.Noise(channel, frame) &^ 0xff
+	}
+	save(t, "in.mxf", mxfwriter.File{Tracks: []mxfwriter.Track{{Channels: 2}}, Units: 50, Signal: signal})
+	expect(t, 0, "play in.mxf --layout 1,2 --gain -6 --to a.wav")
+	got, want := rig.Decode(t, "a.wav", 2), rig.Decode(t, "in.mxf", 2)
+	if rig.Same(t, got.Cut(second, 2*second), want.Cut(second, 2*second)); got.Samples[0] == want.Samples[0] {
+		t.Error("the sound before them had no gain")
+	}
 }
 
 func TestAFailedRenderLeavesTheOldFile(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -23,9 +24,19 @@ func reel(from, until int, keys ...string) string {
 // list configures one player, "a", whose output is "out".
 func list(t *testing.T, api rig.Client, tape *rig.Tape, items ...string) {
 	t.Helper()
+	listFor(t, api, tape, "layout: hi-vi", items...)
+}
+
+// listFor is like list, with the output's keys.
+func listFor(t *testing.T, api rig.Client, tape *rig.Tape, keys string, items ...string) {
+	t.Helper()
 	configure(t, api, `media: [.]
 state: state
-players: [{name: a, autostart: true, playlist: [%s], outputs: [{name: out, to: "aes67://%s", layout: hi-vi}]}]`, strings.Join(items, ", "), tape.Address)
+players: [{name: a, autostart: true, playlist: [%s], outputs: [{name: out, to: "aes67://%s", %s}]}]`, strings.Join(items, ", "), tape.Address, keys)
+}
+
+func at(from time.Duration) string {
+	return `, "at": "` + time.Now().Add(from).Format(time.RFC3339Nano) + `"`
 }
 
 func TestAReloadedPlaylistGoesOnFromTheItemOnAir(t *testing.T) {
@@ -48,6 +59,62 @@ func TestAReloadedPlaylistGoesOnFromTheItemOnAir(t *testing.T) {
 	if rig.Same(t, tape.Programme(), headsetSound(8*second)); len(superseded()) > 0 {
 		t.Error("a list that nobody had edited was set aside")
 	}
+}
+
+func TestAPlayerThatIsReopenedOrRestartedWithANewListKeepsItsPlace(t *testing.T) {
+	workIn(t, 225)
+	api, tape := rig.NewClient(t), rig.Record(t, 2)
+	list(t, api, tape, reel(0, 1), reel(1, 6))
+	p := serve(t)
+	api.Await("GET players/a", `"item":{"id":2`)
+	listFor(t, api, tape, "layout: hi-vi, ttl: 9", reel(0, 1), reel(1, 6), reel(6, 7))
+	api.Want(200, "POST reload")
+	tape.Run(second)
+	p.Stop(syscall.SIGTERM)
+	list(t, api, tape, reel(0, 1), reel(1, 7), reel(7, 9))
+	serve(t)
+	api.Await("GET players/a", `"state":"stopped"`)
+	tape.Run(second / 2)
+	if gaps := rig.Gaps(t, tape.Programme(), headsetSound(9*second)); len(gaps) > 2 || tape.Programme().Frames() != 9*second {
+		t.Errorf("gaps of %d in %d frames", gaps, tape.Programme().Frames())
+	}
+}
+
+func TestAnIdlePlayerNeitherRepeatsNorForgetsOnAReload(t *testing.T) {
+	workIn(t, 100)
+	api, tape := rig.NewClient(t), rig.Record(t, 2)
+	reload := func(state string, items ...string) {
+		t.Helper()
+		list(t, api, tape, items...)
+		api.Want(200, "POST reload")
+		tape.Run(second / 2)
+		api.Await("GET players/a", `"state":"`+state+`"`)
+	}
+	list(t, api, tape, reel(0, 1), reel(1, 2, at(time.Hour)))
+	serve(t)
+	api.Await("GET players/a", `"state":"waiting"`)
+	reload("waiting", reel(0, 1), reel(1, 2, at(2*time.Hour)))
+	reload("stopped", reel(0, 1), reel(1, 2))
+	reload("stopped", reel(0, 1), reel(1, 2), reel(2, 3))
+	api.Want(200, `POST players/a/play {"item": 1`+at(time.Hour)+"}")
+	reload("waiting", reel(0, 1), reel(1, 2), reel(2, 3), reel(3, 4))
+	heard := tape.Programme()
+	heard.Samples = slices.Concat(slices.DeleteFunc(slices.Collect(slices.Chunk(heard.Samples, 2)), func(f []int32) bool { return f[0] == 0 && f[1] == 0 })...)
+	rig.Same(t, heard, headsetSound(3*second))
+}
+
+func TestANewListDoesNotReshapeAnOutputOnAir(t *testing.T) {
+	workIn(t, 1)
+	save(t, "stereo.mxf", mxfwriter.File{Tracks: []mxfwriter.Track{mxfwriter.Labelled("sgST:lang=en L R sgST:lang=fr L R")}, Units: 500})
+	save(t, "96k.mxf", mxfwriter.File{Tracks: []mxfwriter.Track{{Channels: 2}}, Units: 1, SampleRate: 96000})
+	api, tape := rig.NewClient(t), rig.Record(t, 2)
+	listFor(t, api, tape, "", "{source: stereo.mxf, lang: en}")
+	serve(t).Await("playing")
+	listFor(t, api, tape, "", "96k.mxf", "{source: stereo.mxf, lang: fr}", "in.mxf")
+	api.Want(200, "POST reload")
+	api.Await("GET players/a/map", "chL in Standard Stereo, fr")
+	api.Await("GET players/a", "2 items of the playlist cannot play")
+	api.Want(200, "GET players/a", `"state":"playing"`, `"sample_rate":48000`, `"item":{"id":1`, `"channels":2`)
 }
 
 func superseded() []string {
@@ -81,7 +148,7 @@ func TestANewPlaylistLeavesWhatTheOperatorDid(t *testing.T) {
 	api.Want(409, `POST players/a/play {"at": "2020-01-01T00:00Z"}`, "nothing would be left")
 	api.Want(200, `PATCH players/a/outputs/out {"mute": true, "delay": "100ms"}`)
 	api.Want(200, "POST players/a/playlist "+reel(7, 8))
-	list(t, api, tape, reel(1, 10, `, "at": "`+time.Now().Add(-time.Second).Format(time.RFC3339)+`"`))
+	list(t, api, tape, reel(1, 10, at(-time.Second)))
 	api.Want(200, "POST reload")
 	tape.Run(second)
 	api.Want(200, "GET players/a", `"state":"stopped"`, `"mute":true`)
@@ -89,9 +156,9 @@ func TestANewPlaylistLeavesWhatTheOperatorDid(t *testing.T) {
 		t.Errorf("the operator's list was not kept: %q", aside)
 	}
 	p.Stop(syscall.SIGTERM)
-	list(t, api, tape, reel(2, 10))
+	listFor(t, api, tape, "layout: hi-vi, gain: -1, delay: 20ms", reel(2, 10))
 	serve(t)
-	api.Want(200, "GET players/a", `"mute":true,"delay_seconds":0.1`, `"from":"2s"`)
+	api.Want(200, "GET players/a", `"state":"stopped"`, `"gain":-1,"mute":true,"delay_seconds":0.02`, `"from":"2s"`)
 }
 
 func TestAFileThatIsWrittenOverNeverPlaysUnderItsOldLabels(t *testing.T) {
@@ -151,7 +218,7 @@ func TestAnyRunOfCommandsLeavesAStateThatComesBack(t *testing.T) {
 		}
 		command := commands[dice.IntN(len(commands))]
 		if command == "POST reload" {
-			list(t, api, tape, items()...)
+			listFor(t, api, tape, fmt.Sprint("layout: hi-vi, ttl: ", 1+id%2), items()...)
 		}
 		if status, _, body := api.Try(command); status != 200 && status != 404 && status != 409 {
 			t.Fatalf("step %d, %s: %d %s", step, command, status, body)

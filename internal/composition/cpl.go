@@ -221,7 +221,10 @@ func (x xmlResource) resource(rate mxfreader.Rational) (r Resource, err error) {
 	if r.EditRate = rate; err == nil && (x.EditRate != "" || rate.Num == 0) {
 		r.EditRate, err = parseRate(x.EditRate)
 	}
-	if err == nil && (r.Duration <= 0 || r.Repeat == 0) {
+	if err == nil && r.Repeat == 0 {
+		err = fmt.Errorf("asset %s has a RepeatCount of 0", r.Asset)
+	}
+	if err == nil && r.Duration <= 0 {
 		err = fmt.Errorf("asset %s has no duration: its entry point is %d of %d", r.Asset, r.Entry, r.Intrinsic)
 	}
 	return r, err

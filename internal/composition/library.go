@@ -49,7 +49,7 @@ func (l *Library) Find(c *Composition) (map[uuid.UUID]Asset, error) {
 		}
 	}
 	if missing.Len() > 0 {
-		return nil, fmt.Errorf("sound assets are missing:%s\nIf this is a version file or a supplemental package, name its original's folder with --library", &missing)
+		return nil, fmt.Errorf("sound assets are missing:%s\nIf this is a version file or a supplemental package, name its original's folder with --library. Assets are found through asset maps", &missing)
 	}
 	return assets, nil
 }

@@ -220,7 +220,7 @@ func TestBadRequestsChangeNothing(t *testing.T) {
 	} {
 		api.Want(400, line, says)
 	}
-	api.Want(409, `POST players/a/playlist {"source": "in.mxf", "at": "2001-01-01T00:00:00Z"}`, "at least a second away")
+	api.Want(409, `POST players/a/playlist {"source": "in.mxf", "at": "2001-01-01T00:00:00Z"}`, "has passed or is too near")
 	api.Want(413, "PUT players/a/playlist "+strings.Repeat(" ", maxBodyBytes+1))
 	api.Want(200, "GET players/a/playlist", before)
 }

@@ -28,7 +28,7 @@ func (a *handlers) events(w http.ResponseWriter, r *http.Request) error {
 	connection, tick := http.NewResponseController(w), time.NewTicker(meterInterval)
 	defer tick.Stop()
 	_ = connection.SetReadDeadline(time.Time{}) // or the server would take its passing for a closed connection
-	for n := 0; ; n++ {
+	for n, token := 0, a.service.Config().Control.Token; a.service.Config().Control.Token == token; n++ {
 		var b bytes.Buffer
 		for _, e := range a.service.Events.Since(lastID) {
 			lastID = e.ID
@@ -57,6 +57,7 @@ func (a *handlers) events(w http.ResponseWriter, r *http.Request) error {
 		case <-tick.C:
 		}
 	}
+	return nil // the client must show the new token
 }
 
 func send[T any](b *bytes.Buffer, name string, data T) {

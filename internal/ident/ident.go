@@ -62,7 +62,7 @@ func Clips(maps []*routing.Map, which, rate int, o Options) (clips []*playout.Cl
 		clips = append(clips, clip)
 	}
 	if len(clips) == 0 {
-		return nil, errors.New("the layout has no slot for sound, and tone never goes to a data slot")
+		return nil, errors.New("the layout has no slot with a known label for sound, and tone never goes to a data slot")
 	}
 	return clips, nil
 }

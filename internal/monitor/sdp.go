@@ -108,7 +108,7 @@ func (s *Session) add(data []byte) error {
 		}
 	}
 	if len(s.Legs) == legs {
-		return errors.New("the SDP describes no audio")
+		return errors.New("the SDP describes no audio, or only a leg that is already given")
 	}
 	return nil
 }

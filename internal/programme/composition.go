@@ -133,6 +133,9 @@ func (e *editor) addReel(name string, reel composition.Reel) error {
 			end = at
 		}
 	}
+	if reel.Picture != nil && e.frame(new(big.Rat).Add(&e.now, seconds(*reel.Picture))) != e.frame(end) {
+		e.warn("the sound of %s is not as long as its picture, so what follows is out of step", name)
+	}
 	e.now.Set(end)
 	slices.Sort(cuts)
 	return e.addSegments(name, tracks, slices.Compact(cuts))
@@ -145,6 +148,9 @@ func (e *editor) edits(r composition.Resource, at *big.Rat, room int) (edits []e
 	if end > f.Frames+1 { // a fractional rate may round the other way
 		return nil, fmt.Errorf("its entry point and duration (%d + %d edit units) run past the end of %s, which holds %d",
 			r.Entry, r.Duration, f.Path, r.EditRate.Units(f.Frames, e.rate))
+	}
+	if own := f.Tracks[0].EditRate; f.cinema && own.Num*r.EditRate.Den != r.EditRate.Num*own.Den {
+		e.warn("%s has the edit rate %s, but the composition counts it at %s", f.Path, own, r.EditRate)
 	}
 	if r.Repeat > int64(room) {
 		return nil, fmt.Errorf("the composition is past the limit of %d edits", maxSegments)

@@ -100,6 +100,8 @@ func (p *Programme) join(path string) error {
 		return fmt.Errorf("--with %s: %w", path, err)
 	case f.Tracks[0].SampleRate != p.Rate():
 		return fmt.Errorf("--with %s: it is at %d Hz, and the source at %d Hz", path, f.Tracks[0].SampleRate, p.Rate())
+	case f.Frames > p.Frames() && p.Composition != nil:
+		p.warn("%s has %d samples, and is cut to the composition's %d", path, f.Frames, p.Frames())
 	case f.Frames != p.Frames():
 		p.warn("%s has %d samples and the source %d; the shorter ends in silence", path, f.Frames, p.Frames())
 	}

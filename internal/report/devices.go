@@ -54,7 +54,7 @@ func (r Devices) print(p *page) {
 			p.row(d.Destination, strconv.Itoa(d.Channels), cmp.Or(d.Format, "-"), strconv.Itoa(d.SampleRate), d.Description)
 		}
 	}
-	p.row("aes67://ADDRESS:PORT", "80", "L24, L16", "any", "AES67 stream, unicast or multicast")
+	p.row("aes67://ADDRESS:PORT", "80", "L24, L16, AM824", "any", "AES67 stream, unicast or multicast")
 	p.row("NAME.wav", "256", "S24_3LE", "any", "WAV file")
 	for i, backend := range driver.Backends() {
 		if i == 0 && len(r.Unavailable) > 0 {

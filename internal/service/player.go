@@ -35,10 +35,11 @@ type Player struct {
 	alarms    board
 	pulse     pulse
 
-	setting  atomic.Pointer[config.Player] // as the file has it
-	deck     atomic.Pointer[deck.Deck]     // as the operator has it
-	heard    atomic.Pointer[deck.Entry]    // as the last status found it
-	revision atomic.Int64                  // rises when the playlist or its maps change
+	setting    atomic.Pointer[config.Player] // as the file has it
+	configured atomic.Pointer[deck.Deck]     // that, with its layouts and rate resolved
+	deck       atomic.Pointer[deck.Deck]     // as the operator has it
+	heard      atomic.Pointer[deck.Entry]    // as the last status found it
+	revision   atomic.Int64                  // rises when the playlist or its maps change
 
 	mu     sync.Mutex // held by a command
 	lastID int
@@ -49,12 +50,16 @@ type Player struct {
 	stop    func() // ends the goroutines, and waits for them
 }
 
-func (s *Service) startPlayer(setting config.Player, d *deck.Deck, saved *state.Player) (*Player, error) {
+// startPlayer starts from the state of a player that has just been stopped, if
+// one is carried over, or else from the saved one.
+func (s *Service) startPlayer(setting config.Player, d *deck.Deck, carried *state.Player) (*Player, error) {
 	p := &Player{service: s, name: setting.Name}
 	p.alarms.tell = p.tell
 	p.setting.Store(&setting)
 	p.revision.Store(time.Now().UnixMilli()) // so that it also rises across a restart
-	d, list, anchor := p.restore(d, saved)
+	p.configured.Store(d.Clone())
+	from := p.restore(d, carried)
+	d = from.deck
 	p.deck.Store(d.Clone())
 
 	var err error
@@ -75,7 +80,9 @@ func (s *Service) startPlayer(setting config.Player, d *deck.Deck, saved *state.
 	if err != nil {
 		return nil, errors.Join(err, p.outputs.Close())
 	}
-	p.transport.Begin(p.playout, list, anchor, setting.Autostart)
+	if p.transport.Begin(p.playout, from.list, from.anchor, setting.Autostart); from.superseded {
+		p.transport.Supersede(p.relist(from.list, d.Entries), setting.Autostart, carried == nil)
+	}
 	p.warn(p.outputs.Warnings...)
 	p.report(d.Entries...)
 	p.save()

@@ -63,7 +63,7 @@ func (p *Player) withEntries(d *deck.Deck) *deck.Deck {
 // starts with the same sound, whatever its other keys now say.
 func (p *Player) relist(old []transport.Item, entries []*deck.Entry) []transport.Item {
 	list, taken := make([]transport.Item, len(entries)), make([]bool, len(old))
-	for _, likeness := range []func(config.Item) config.Item{func(whole config.Item) config.Item { return whole }, beginning} {
+	for _, likeness := range []func(config.Item) config.Item{func(whole config.Item) config.Item { return whole }, entrance} {
 		free := map[string][]int{} // places in the old list
 		for i, item := range old {
 			if key := itemJSON(likeness(item.Setting)); !taken[i] {
@@ -86,8 +86,8 @@ func (p *Player) relist(old []transport.Item, entries []*deck.Entry) []transport
 	return list
 }
 
-// beginning returns the keys that say when and where an item starts.
-func beginning(i config.Item) config.Item {
+// entrance returns the keys that say when and where an item starts.
+func entrance(i config.Item) config.Item {
 	return config.Item{Source: i.Source, At: i.At, Options: config.Options{From: i.Options.From, Part: i.Options.Part, Whole: i.Options.Whole}}
 }
 
@@ -114,7 +114,7 @@ func (p *Player) cue(name string, items []config.Item, place func(old []transpor
 		if len(list) > maxItems {
 			return fmt.Errorf("a playlist has at most %d items", maxItems)
 		}
-		if err := checkSchedule(old, list); err != nil {
+		if err := checkSchedule(old, list, time.Now().Add(time.Second)); err != nil {
 			return err
 		}
 		p.report(entries...)
@@ -123,13 +123,12 @@ func (p *Player) cue(name string, items []config.Item, place func(old []transpor
 }
 
 // checkSchedule refuses a new item whose time cannot be kept.
-func checkSchedule(old, list []transport.Item) error {
-	soonest := time.Now().Add(time.Second)
+func checkSchedule(old, list []transport.Item, soonest time.Time) error {
 	for _, item := range list {
 		switch at := item.Setting.At; {
 		case at.IsZero() || slices.ContainsFunc(old, func(o transport.Item) bool { return o.ID == item.ID }):
 		case at.Before(soonest):
-			return fmt.Errorf("%s: its time, %s, must be at least a second away", item.Setting.Source, at.Format(time.RFC3339))
+			return fmt.Errorf("%s: its time, %s, has passed or is too near", item.Setting.Source, at.Format(time.RFC3339))
 		case slices.ContainsFunc(list, func(o transport.Item) bool { return o.ID != item.ID && o.Setting.At.Equal(at) }):
 			return fmt.Errorf("%s: another item also starts at %s", item.Setting.Source, at.Format(time.RFC3339))
 		}

@@ -2,7 +2,6 @@ package service
 
 import (
 	"errors"
-	"fmt"
 	"reflect"
 	"slices"
 
@@ -10,8 +9,6 @@ import (
 	"mxfgateway/internal/deck"
 	"mxfgateway/internal/events"
 	"mxfgateway/internal/state"
-	"mxfgateway/internal/transport"
-	"mxfgateway/routing"
 )
 
 // Reload reads the configuration file again. A bad one changes nothing.
@@ -21,6 +18,7 @@ func (s *Service) Reload() error {
 	if s.closed {
 		return errors.New("the service is stopping")
 	}
+	folder := s.Config().State
 	c, err := config.Load(s.path)
 	if err == nil {
 		err = needsRestart(s.Config(), c)
@@ -36,6 +34,11 @@ func (s *Service) Reload() error {
 		return err
 	}
 	s.alarms.set("reload_refused", "")
+	if c.State != folder {
+		for _, p := range s.Players() {
+			p.save()
+		}
+	}
 	s.reloads.Add(1)
 	s.Events.Tell(events.Event{Kind: "reload", Message: "reloaded"})
 	return nil
@@ -105,7 +108,7 @@ func (s *Service) plan(c *config.Config) (steps []step, leaving []*Player, _ err
 			steps[i], decks[i] = step{setting: setting, running: old}, old.deck.Load()
 			return nil
 		}
-		loaded, err := load([]config.Player{setting})
+		loaded, err := load([]config.Player{old.pin(setting)})
 		if steps[i], decks[i] = (step{setting: setting, deck: loaded[0], changed: true}), loaded[0]; err == nil && old != nil && old.canBecome(loaded[0]) {
 			steps[i].running = old
 		}
@@ -124,73 +127,4 @@ func (s *Service) plan(c *config.Config) (steps []step, leaving []*Player, _ err
 		}
 	}
 	return steps, leaving, s.plant.Plan(decks, freed)
-}
-
-// canBecome reports whether the player can take up a deck with its outputs open.
-func (p *Player) canBecome(d *deck.Deck) bool {
-	old := p.deck.Load()
-	if d.Name != old.Name || d.SampleRate != old.SampleRate || len(d.Outputs) != len(old.Outputs) || d.WritesFile() {
-		return false
-	}
-	fixed := func(o config.Output) config.Output {
-		o.Layout, o.Routing, o.Trim = routing.Layout{}, routing.Options{}, config.Trim{}
-		return o
-	}
-	for i, o := range d.Outputs {
-		if d.Width(i) != old.Width(i) || o.Trim.Delay > p.outputs.List[i].MaxDelay || !reflect.DeepEqual(fixed(o), fixed(old.Outputs[i])) {
-			return false
-		}
-	}
-	return true
-}
-
-// reconfigure takes up what has changed in the file. What has not stays as the
-// operator left it. The item on air plays on, with its old maps if it must.
-func (p *Player) reconfigure(setting config.Player, d *deck.Deck) error {
-	was := p.setting.Load()
-	relisted := playlistDigest(*was) != playlistDigest(setting)
-	asConfigured := func(item transport.Item, configured config.Item) bool { return item.Setting.Equal(configured) }
-	if relisted && !slices.EqualFunc(p.transport.Status(0).List, was.Playlist, asConfigured) {
-		p.supersede()
-	}
-	return p.command("", func() error {
-		current, reroute := p.deck.Load(), false
-		if !relisted {
-			d.Language = current.Language
-		}
-		for i := range d.Outputs {
-			if layout := d.Outputs[i].Layout; outputDigest(was.Outputs[i]) == outputDigest(setting.Outputs[i]) {
-				if d.Outputs[i] = current.Outputs[i]; relisted && setting.Outputs[i].Layout.IsZero() {
-					d.Outputs[i].Layout = layout // which follows from the new list
-				}
-			}
-			if d.Outputs[i].Trim != current.Outputs[i].Trim {
-				p.transport.Trim(i, d.Outputs[i].Trim)
-			}
-			reroute = reroute || !reflect.DeepEqual(d.Outputs[i].Layout, current.Outputs[i].Layout) || !reflect.DeepEqual(d.Outputs[i].Routing, current.Outputs[i].Routing)
-		}
-		p.setting.Store(&setting)
-		return p.edit(d, func(e *transport.Edit, _ int) error {
-			if e.StopOnError = setting.StopOnError; was.Loop != setting.Loop {
-				e.Loop = setting.Loop
-			}
-			if relisted {
-				e.List = p.relist(e.List, d.Entries)
-			}
-			e.Open, e.Autostart = relisted || setting.Autostart && !was.Autostart, setting.Autostart
-			if reroute {
-				e.Rerouted = func(old *deck.Entry) *deck.Entry { return p.rerouteIfItFits(d, old) }
-			}
-			return nil
-		})
-	})
-}
-
-func (p *Player) rerouteIfItFits(d *deck.Deck, old *deck.Entry) *deck.Entry {
-	routed := d.Route(old)
-	if routed.Err != nil {
-		p.warn(fmt.Sprintf("the item on air keeps its maps: %v", routed.Err))
-		return old
-	}
-	return routed
 }

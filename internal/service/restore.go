@@ -1,12 +1,10 @@
 package service
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
 	"log/slog"
-	"slices"
 
 	"mxfgateway/config"
 	"mxfgateway/internal/deck"
@@ -15,78 +13,55 @@ import (
 	"mxfgateway/internal/transport"
 )
 
-// restore returns a deck, its playlist and its anchor, as they were saved. With
-// nothing saved that can be used, they are as the configuration has them.
-func (p *Player) restore(configured *deck.Deck, saved *state.Player) (d *deck.Deck, list []transport.Item, anchor *transport.Anchor) {
+// A beginning is where a player starts from.
+type beginning struct {
+	deck   *deck.Deck // with the entries that are to play
+	list   []transport.Item
+	anchor *transport.Anchor
+	// superseded says that the deck's entries replace the list.
+	superseded bool
+}
+
+// restore returns a player as it was saved. With nothing saved that can be used,
+// it is as the configuration has it.
+func (p *Player) restore(configured *deck.Deck, saved *state.Player) (b beginning) {
 	var err error
 	if folder := p.folder(); saved == nil && folder != "" {
 		saved, err = folder.Load(p.name)
 	}
 	if saved != nil {
-		if d, err = p.unpackOutputs(configured, saved); err == nil {
-			list, anchor, err = p.unpackPlaylist(d, configured.Entries, saved)
-		}
+		b, err = p.unpack(p.withChanges(configured, saved.Changes), saved)
 	}
-	if err != nil {
+	switch {
+	case err != nil:
 		p.setAside("damaged", slog.LevelError, "the saved state is damaged: "+err.Error())
-	}
-	if err != nil || saved == nil {
-		return configured, p.relist(nil, configured.Entries), nil
-	}
-	return d, list, anchor
-}
-
-func (p *Player) unpackOutputs(configured *deck.Deck, saved *state.Player) (*deck.Deck, error) {
-	d := configured.Clone()
-	if saved.Loop != nil {
-		d.Loop = *saved.Loop
-	}
-	for i, o := range p.setting.Load().Outputs {
-		n := slices.IndexFunc(saved.Outputs, func(s state.Output) bool { return s.Name == o.Name && s.Configured == outputDigest(o) })
-		if n < 0 {
-			continue
-		}
-		change, err := p.request(saved.Outputs[n].Settings).Change(OutputKeys...)
-		if err != nil {
-			return nil, fmt.Errorf("output %s: %w", o.Name, err)
-		}
-		if o.Layout.IsZero() && p.superseded(saved) || change.Layout != nil && change.Layout.Width() > d.Width(i) {
-			change.Layout = nil // it followed from sources that have changed
-		}
-		adjust(&d.Outputs[i], change)
-	}
-	return d, nil
-}
-
-func (p *Player) superseded(saved *state.Player) bool {
-	return saved.Configured != playlistDigest(*p.setting.Load())
-}
-
-// unpackPlaylist gives a deck the saved entries, or if they are superseded the
-// configured ones.
-func (p *Player) unpackPlaylist(d *deck.Deck, configured []*deck.Entry, saved *state.Player) (list []transport.Item, _ *transport.Anchor, _ error) {
-	if p.superseded(saved) {
+		fallthrough
+	case saved == nil:
+		return beginning{deck: configured, list: p.relist(nil, configured.Entries)}
+	case saved.Configured != playlistDigest(*p.setting.Load()):
 		p.supersede()
-		for _, e := range configured {
-			d.Entries = append(d.Entries, d.Route(e))
+		b.superseded, b.deck.Entries = true, nil
+		for _, e := range configured.Entries {
+			b.deck.Entries = append(b.deck.Entries, b.deck.Route(e))
 		}
-		return p.relist(nil, d.Entries), nil, nil
 	}
-	d.Language = saved.Lang
-	anchor := saved.Anchor
-	anchor.Offset = anchor.Offset * int64(d.SampleRate) / int64(saved.SampleRate)
+	return b
+}
+
+func (p *Player) unpack(d *deck.Deck, saved *state.Player) (b beginning, err error) {
+	b = beginning{deck: d, anchor: new(saved.Anchor)}
+	b.anchor.Offset = b.anchor.Offset * int64(d.SampleRate) / int64(saved.SampleRate)
 	for _, s := range saved.Playlist {
 		item, err := p.unpackItem(d, s)
 		if err != nil {
-			return nil, nil, err
+			return b, err
 		}
-		list, d.Entries = append(list, item), append(d.Entries, item.Entry)
+		b.list, d.Entries = append(b.list, item), append(d.Entries, item.Entry)
 	}
-	var err error
 	if saved.Unlisted != nil {
-		anchor.Unlisted, err = p.unpackItem(d, state.Item{ID: anchor.Item, Item: saved.Unlisted})
+		b.anchor.Unlisted, err = p.unpackItem(d, state.Item{ID: b.anchor.Item, Item: saved.Unlisted})
 	}
-	return list, &anchor, err
+	return b, err
 }
 
 func (p *Player) unpackItem(d *deck.Deck, saved state.Item) (transport.Item, error) {
@@ -96,10 +71,6 @@ func (p *Player) unpackItem(d *deck.Deck, saved state.Item) (transport.Item, err
 	}
 	p.lastID = max(p.lastID, saved.ID)
 	return transport.Item{ID: saved.ID, Entry: d.Cue(settings[0])}, nil
-}
-
-func (p *Player) request(saved json.RawMessage) config.Request {
-	return config.Request{JSON: saved, Layouts: p.service.Config().Layouts}
 }
 
 func (p *Player) supersede() {

@@ -30,10 +30,8 @@ type Player struct {
 	Configured string           `json:"configured"`
 	SampleRate int              `json:"sample_rate"` // of the anchor's offset
 	Anchor     transport.Anchor `json:"anchor"`
-	Loop       *bool            `json:"loop,omitempty"` // if the operator has changed it
-	Lang       []string         `json:"lang,omitempty"`
-	Outputs    []Output         `json:"outputs"`
-	Playlist   []Item           `json:"playlist"`
+	Changes
+	Playlist []Item `json:"playlist"`
 	// Unlisted is the anchor's item, if that has left the playlist.
 	Unlisted json.RawMessage `json:"unlisted,omitempty"`
 }
@@ -44,13 +42,20 @@ type Item struct {
 	Item json.RawMessage `json:"item"`
 }
 
-// An Output is what has been changed of an output, with the keys of the
-// configuration file. It holds while Configured, a digest of the file's own
-// values, does.
+// Changes are what the operator has set. Each holds while the configuration
+// says of it what it said then.
+type Changes struct {
+	Loop           *bool    `json:"loop,omitempty"`
+	Lang           []string `json:"lang,omitempty"`
+	ConfiguredLang []string `json:"configured_lang,omitempty"`
+	Outputs        []Output `json:"outputs"`
+}
+
+// An Output holds values by the keys of the configuration file.
 type Output struct {
-	Name       string          `json:"name"`
-	Configured string          `json:"configured"`
-	Settings   json.RawMessage `json:"settings"`
+	Name       string            `json:"name"`
+	Configured map[string]string `json:"configured"`
+	Changed    map[string]string `json:"changed"`
 }
 
 // A Folder holds a file for each player.

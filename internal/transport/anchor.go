@@ -44,15 +44,21 @@ func (t *Transport) Begin(player Player, list []Item, anchor *Anchor, autostart 
 	t.phases = []phase{t.catchUp(p, -programme.Frames(2*config.MaxDelay, t.rate))}
 }
 
-// opening returns the first phase of a playlist that is taken up at a frame.
-func (t *Transport) opening(frame int64, autostart bool) phase {
-	now, latest := t.timeOf(frame), -1
+// latest returns the index of the item with the last time up to another, or -1.
+func (t *Transport) latest(by time.Time) int {
+	latest := -1
 	for i, item := range t.list {
-		if at := item.Setting.At; !at.IsZero() && !at.After(now) && (latest < 0 || at.After(t.list[latest].Setting.At)) {
+		if at := item.Setting.At; !at.IsZero() && !at.After(by) && (latest < 0 || at.After(t.list[latest].Setting.At)) {
 			latest = i
 		}
 	}
-	switch {
+	return latest
+}
+
+// opening returns the first phase of a playlist that is taken up at a frame.
+func (t *Transport) opening(frame int64, autostart bool) phase {
+	now := t.timeOf(frame)
+	switch latest := t.latest(now); {
 	case latest >= 0:
 		at := t.list[latest].Setting.At
 		return t.enter(phase{start: t.frameOf(at), kept: at}, latest)

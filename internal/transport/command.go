@@ -223,7 +223,7 @@ func (t *Transport) Trim(output int, trim config.Trim) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	first := t.soonest().start
-	gains, frame := &t.gains[output], first
+	gains, frame := &t.gains[output], max(first, t.resumes[output])
 	gain, _ := gains.at(frame)
 	old, _ := t.delays[output].at(frame)
 	if delay := float64(programme.Frames(trim.Delay, t.rate)); delay != old.Gain {
@@ -231,6 +231,7 @@ func (t *Transport) Trim(output int, trim config.Trim) {
 		t.delays[output].set(frame+t.ramp, delay)
 		// A shorter delay leaves out some of the programme.
 		frame, gain.Gain = frame+t.ramp+int64(max(0, old.Gain-delay)), 0
+		t.resumes[output] = frame
 	}
 	gains.ramp(frame, t.ramp, gain.Gain, deck.Gain(trim))
 	t.settled = first + 2*t.ramp

@@ -13,49 +13,49 @@ type Edit struct {
 	Loop, StopOnError bool
 	// Rerouted, if set, gives the entry on air new maps, to which it fades.
 	Rerouted func(*deck.Entry) *deck.Entry
-	// Open is for a list from the configuration. A player that is idle, but not by
-	// the operator's hand, takes it up as it would at its start. One whose item has
-	// left it does not go back to what it has passed.
-	Open, Autostart bool
+	// Configured says that the list is the configuration's. The player does not go
+	// back to items that it has passed, and if it is idle, other than by the
+	// operator's hand, it joins a new schedule. With Autostart it plays what is left.
+	Configured, Autostart bool
+	// Anew forgets what has been passed.
+	Anew bool
+}
+
+func (p phase) onAir() int {
+	if p.state == Playing || p.state == Paused {
+		return p.item.ID
+	}
+	return 0
 }
 
 // Edit changes the playlist. What is on air plays on, even if it has left the list.
 func (t *Transport) Edit(change func(e *Edit, onAir int) error) error {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	now := t.soonest()
-	e, onAir := Edit{List: slices.Clone(t.list), Loop: t.loop, StopOnError: t.stopOnError}, 0
-	if now.state == Playing || now.state == Paused {
-		onAir = now.item.ID
-	}
-	if err := change(&e, onAir); err != nil {
+	now, e := t.soonest(), Edit{List: slices.Clone(t.list), Loop: t.loop, StopOnError: t.stopOnError}
+	if err := change(&e, now.onAir()); err != nil {
 		return err
 	}
 	_, from := t.at(now.start) // all before the end of this phase stays as it is
-	if e.Rerouted != nil && onAir != 0 {
-		entry := e.Rerouted(now.item.Entry)
+	entry := now.item.Entry
+	if e.Rerouted != nil && now.onAir() != 0 {
+		entry = e.Rerouted(entry)
+	}
+	if entry != now.item.Entry {
 		if entry.Err != nil {
 			return fmt.Errorf("the item on air could not go on: %w", entry.Err)
 		}
-		if entry.Opened == now.item.Opened { // the old maps say nothing of another file
+		// The old maps say nothing of another file.
+		if now.item.Opened != nil && entry.Opened.SameFiles(now.item.Opened.Programme) {
 			now.outgoing = now.item.Sequence
 			t.blend.ramp(now.start, t.ramp, 0, 1)
 		}
 		now.item.Entry, from = entry, now.start
 	}
-	if i := t.index(onAir); i >= 0 {
-		t.passed = nil
-		for n := 0; e.Open && n < i; n++ {
-			t.passed = append(t.passed, t.list[n].ID)
-		}
+	if now.onAir() == 0 && now.state != LineUp {
+		from = now.start
 	}
-	t.list, t.loop, t.stopOnError = e.List, e.Loop, e.StopOnError
-	if at := t.timeOf(now.start); at.After(now.kept) {
-		now.kept = at // a time that has passed cuts nothing off
-	}
-	if onAir == 0 && now.state != LineUp {
-		now, from = t.refit(now, e), now.start
-	}
+	now = t.takeUp(now, e)
 	if t.push(now); now.outgoing != nil {
 		t.settled += t.ramp
 	}
@@ -64,21 +64,64 @@ func (t *Transport) Edit(change func(e *Edit, onAir int) error) error {
 	return nil
 }
 
+// Supersede is an edit between [Transport.Begin] and the player's first frame.
+// With cut, an item on air that is not in the new list is dropped.
+func (t *Transport) Supersede(list []Item, autostart, cut bool) {
+	frame := max(0, t.phases[0].start)
+	now, _ := t.at(frame)
+	now = now.from(frame)
+	switch i := slices.IndexFunc(list, func(item Item) bool { return item.ID == now.onAir() }); {
+	case i >= 0:
+		now.item = list[i]
+	case cut && now.onAir() != 0:
+		now = phase{start: frame, state: Stopped, item: now.item, kept: now.kept, held: now.state == Paused}
+	}
+	t.phases = []phase{t.takeUp(now, Edit{List: list, Loop: t.loop, StopOnError: t.stopOnError, Configured: true, Autostart: autostart})}
+}
+
+// takeUp makes an edit's list the transport's, and returns a phase as that leaves it.
+func (t *Transport) takeUp(now phase, e Edit) phase {
+	old := t.list
+	if i := t.index(now.item.ID); i >= 0 || now.item.Entry == nil {
+		if t.passed = nil; i < 0 {
+			i = len(old) // the list has run out
+		}
+		for _, item := range old[:i] {
+			if e.Configured && !e.Anew && item.Err == nil {
+				t.passed = append(t.passed, item.ID)
+			}
+		}
+	}
+	t.list, t.loop, t.stopOnError = e.List, e.Loop, e.StopOnError
+	at := t.timeOf(now.start)
+	if at.After(now.kept) {
+		now.kept = at // a time that has passed cuts nothing off
+	}
+	if now.onAir() != 0 || now.state == LineUp {
+		return now
+	}
+	if told := now.held || now.state == Cued || !now.due.IsZero() && now.item.Err == nil; e.Configured && !told {
+		if i := t.latest(at); i >= 0 && !slices.ContainsFunc(old, func(o Item) bool { return o.ID == t.list[i].ID }) {
+			return t.catchUp(t.opening(now.start, e.Autostart), now.start).from(now.start)
+		}
+		if e.Autostart && (now.state == Stopped || t.scheduled(now.kept) < 0) {
+			return t.enter(phase{start: now.start, kept: now.kept}, t.successor(Item{}))
+		}
+	}
+	return t.refit(now)
+}
+
 // refit makes a silent phase agree with an edited list.
-func (t *Transport) refit(now phase, e Edit) phase {
-	i := t.index(now.item.ID)
-	switch {
-	case e.Open && !now.held && (now.state == Stopped || now.state == Waiting):
-		return t.catchUp(t.opening(now.start, e.Autostart), now.start).from(now.start)
+func (t *Transport) refit(now phase) phase {
+	switch i, scheduled := t.index(now.item.ID), t.scheduled(now.kept); {
 	case i >= 0:
 		now.item = t.list[i]
 		now.offset = min(now.offset, now.item.Sequence.Frames())
-	case t.scheduled(now.kept) >= 0 && now.state != Cued && !now.held:
-		now = phase{start: now.start, state: Waiting, item: t.list[t.scheduled(now.kept)], kept: now.kept}
-	default:
-		now = phase{start: now.start, state: Stopped, kept: now.kept, held: now.held}
+		return now
+	case scheduled >= 0 && now.state != Cued && !now.held:
+		return phase{start: now.start, state: Waiting, item: t.list[scheduled], kept: now.kept}
 	}
-	return now
+	return phase{start: now.start, state: Stopped, kept: now.kept, held: now.held}
 }
 
 // Refresh replaces an item's entry with one that was cued later. What the

@@ -41,13 +41,14 @@ type Transport struct {
 
 	fader, blend  curve
 	gains, delays []curve // by output
+	resumes       []int64 // by output: where it is heard again after a change of delay
 }
 
 // New returns the transport for a deck's outputs.
 func New(d *deck.Deck) *Transport {
 	t := &Transport{
 		rate: d.SampleRate, ramp: programme.Frames(ramp, d.SampleRate), once: d.WritesFile(),
-		loop: d.Loop, stopOnError: d.StopOnError, fader: steady(1), blend: steady(1),
+		loop: d.Loop, stopOnError: d.StopOnError, fader: steady(1), blend: steady(1), resumes: make([]int64, len(d.Outputs)),
 	}
 	for _, o := range d.Outputs {
 		t.gains = append(t.gains, steady(deck.Gain(o.Trim)))
@@ -79,7 +80,9 @@ func (t *Transport) At(frame int64) playout.Span {
 	for i := range span.Trims {
 		span.Trims[i] = playout.Trim{Level: level(t.gains[i]), Delay: int64(level(t.delays[i]).Gain), Blend: blend}
 		if blend != playout.Unity && p.outgoing != nil && span.Clip != nil {
-			span.Trims[i].Outgoing = p.outgoing.At(p.position(frame)).Clip.Maps[i]
+			if old := p.outgoing.At(p.position(frame)).Clip; old != nil {
+				span.Trims[i].Outgoing = old.Maps[i]
+			}
 		}
 	}
 	for i := range span.Trims {
@@ -110,7 +113,7 @@ func (t *Transport) Status(frame int64) Status {
 	}
 	end, scheduled := t.end(p)
 	switch i := t.successor(s.Item); {
-	case scheduled >= 0 && (p.sounds() || p.state == Waiting):
+	case scheduled >= 0 && (p.sounds() || p.state == Waiting) && t.list[scheduled].ID != s.Item.ID:
 		s.Next = t.list[scheduled]
 	case i < len(t.list) || t.loop && len(t.list) > 0:
 		s.Next = t.list[i%len(t.list)]

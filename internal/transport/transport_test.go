@@ -214,6 +214,19 @@ func TestGainLeavesDataAloneAndDelayMovesAll(t *testing.T) {
 	})
 }
 
+func TestACommandJustAfterAShorterDelayLosesNothing(t *testing.T) {
+	operate(t, "playlist: [a.mxf], autostart: true", nil, func(d *desk) {
+		d.Trim(0, config.Trim{Delay: 600 * time.Millisecond})
+		time.Sleep(time.Second)
+		d.Trim(0, config.Trim{})
+		time.Sleep(50 * time.Millisecond)
+		d.Trim(0, config.Trim{Gain: -3})
+		time.Sleep(900 * time.Millisecond)
+		d.want("0+7680 -28800 7680+48048 84528+")
+		d.smooth()
+	})
+}
+
 func TestAnAnchorFromYearsAgoFindsItsSample(t *testing.T) {
 	long := time.Date(1990, 1, 1, 0, 0, 0, 0, time.UTC)
 	anchor := &transport.Anchor{Time: long, State: transport.Playing, Item: 1, Offset: 7, Kept: long}
