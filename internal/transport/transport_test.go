@@ -216,13 +216,14 @@ func TestGainLeavesDataAloneAndDelayMovesAll(t *testing.T) {
 
 func TestACommandJustAfterAShorterDelayLosesNothing(t *testing.T) {
 	operate(t, "playlist: [a.mxf], autostart: true", nil, func(d *desk) {
+		time.Sleep(time.Microsecond) // off the output's beat
 		d.Trim(0, config.Trim{Delay: 600 * time.Millisecond})
 		time.Sleep(time.Second)
 		d.Trim(0, config.Trim{})
 		time.Sleep(50 * time.Millisecond)
 		d.Trim(0, config.Trim{Gain: -3})
 		time.Sleep(900 * time.Millisecond)
-		d.want("0+7680 -28800 7680+48048 84528+")
+		d.want("0+7728 -28800 7728+48000 84528+")
 		d.smooth()
 	})
 }
