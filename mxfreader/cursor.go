@@ -155,7 +155,8 @@ func (c *cursor) read(dst []byte, sample int64) error {
 		}
 		left := c.next.sample - sample
 		n := min(left, int64(len(dst))/frameSize)
-		if err := c.codec.decode(c, dst[:n*frameSize], c.element.samples-left); err != nil {
+		// The capacity beyond the frames is the codec's to scribble on.
+		if err := c.codec.decode(c, dst[:n*frameSize:len(dst)], c.element.samples-left); err != nil {
 			return err
 		}
 		dst, sample = dst[n*frameSize:], sample+n

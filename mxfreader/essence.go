@@ -52,7 +52,7 @@ func (plainPCM) measure(c *cursor, p klv, size int64) (element, error) {
 }
 
 func (k plainPCM) decode(c *cursor, dst []byte, first int64) error {
-	err := c.in.read(dst, c.element.offset+first*int64(c.shape.FrameSize()))
+	err := c.in.readAndPeek(dst, c.element.offset+first*int64(c.shape.FrameSize()))
 	if k.bigEndian {
 		for sample := range slices.Chunk(dst, c.shape.Width) {
 			slices.Reverse(sample)

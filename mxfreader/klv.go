@@ -118,6 +118,16 @@ func (in *input) read(b []byte, offset int64) error {
 	return err
 }
 
+// readAndPeek is like read. If b has the capacity, the same call also fills the
+// window with what follows, where the next packet begins.
+func (in *input) readAndPeek(b []byte, offset int64) error {
+	if n := len(b); in.window != nil && cap(b)-n >= windowSize && in.read(b[:n+windowSize], offset) == nil {
+		in.window, in.windowAt = append(in.window[:0], b[n:n+windowSize]...), offset+int64(n)
+		return nil
+	}
+	return in.read(b, offset)
+}
+
 // peek returns a few bytes. While sound is being read it takes some more, since
 // small packets come in runs, and a system call costs more than the copy.
 func (in *input) peek(offset, n int64) ([]byte, error) {

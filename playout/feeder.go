@@ -1,16 +1,13 @@
 package playout
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"sync"
 
 	"mxfgateway/internal/beat"
-	"mxfgateway/internal/pcm"
 	"mxfgateway/internal/text"
 	"mxfgateway/routing"
 )
@@ -28,7 +25,9 @@ type feeder struct {
 	clip    *Clip // the one that is open
 	source  Source
 	guard   *guard
-	retryAt int64 // after a failed read, the frame at which to try again
+	held    interval // of the clip, in the workspace
+	reach   int64    // the frame of the timeline up to which it is worth reading at once
+	retryAt int64    // after a failed read, the frame at which to try again
 	failing bool
 }
 
@@ -38,7 +37,10 @@ type workspace struct{ block, scratch []byte }
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
-func (f *feeder) borrow() { f.workspace, _ = workspaces.Get().(*workspace) }
+func (f *feeder) borrow() {
+	f.workspace, _ = workspaces.Get().(*workspace)
+	f.held = interval{}
+}
 
 // run feeds the outputs until the timeline ends. It calls primed once the
 // rings are first full.
@@ -60,6 +62,10 @@ func (f *feeder) run(ctx context.Context, primed func()) error {
 		case ended && last >= f.fed.Load():
 			return nil
 		case !ended && at+blockFrames <= last+f.readAhead:
+			// System calls cost more than bytes, but an empty ring cannot wait for many.
+			if f.reach = 0; at-last > f.readAhead/2 {
+				f.reach = (last + f.readAhead) &^ (blockFrames - 1)
+			}
 			var err error
 			if ended, err = f.feed(at); err != nil {
 				return err
@@ -127,7 +133,7 @@ func (f *feeder) feed(at int64) (ended bool, err error) {
 		n = min(span.Frames, 4*blockFrames) // which takes fewer reads
 	}
 	block := interval{span.Offset, span.Offset + n}
-	src, err := f.read(span.Clip, block, at)
+	src, err := f.read(span.Clip, block, at, min(span.Frames, f.reach-at))
 	if err != nil {
 		return false, err
 	}
@@ -192,79 +198,4 @@ func (f *feeder) render(l *lane, src []byte, block interval, t Trim) []byte {
 	}
 	f.alarms.set(Bursts, l.Name, message)
 	return frames
-}
-
-// read returns a block of a clip, or nil for silence. On air, a failure gives
-// silence and an alarm; for files alone it is the end.
-func (f *feeder) read(clip *Clip, block interval, at int64) ([]byte, error) {
-	if clip != f.clip {
-		f.closeClip()
-		f.clip, f.guard, f.retryAt = clip, nil, math.MinInt64
-	}
-	if clip == nil {
-		f.alarms.set(ReadFailure, "", "")
-	}
-	if clip == nil || at < f.retryAt {
-		return nil, nil
-	}
-	src, err := f.readBlock(block)
-	if err == nil {
-		f.alarms.set(ReadFailure, "", "")
-		return src, nil
-	}
-	err = fmt.Errorf("%s: at %.2f s: %w", clip.Name, float64(block.first)/float64(f.rate), err)
-	if !f.live {
-		return nil, err
-	}
-	f.closeClip()
-	f.retryAt = at + int64(f.rate/10)
-	f.alarms.set(ReadFailure, "", err.Error()+"; playing silence")
-	return nil, nil
-}
-
-func (f *feeder) readBlock(block interval) ([]byte, error) {
-	if f.source == nil {
-		if err := f.openClip(); err != nil {
-			return nil, err
-		}
-	}
-	frames := int(block.end - block.first)
-	size := frames * f.source.Channels() * f.source.Width()
-	f.block = grow(f.block, size)
-	src := f.block
-	if n, err := f.source.ReadFrames(src, block.first); n < frames {
-		return nil, cmp.Or(err, io.ErrUnexpectedEOF)
-	}
-	if f.guard != nil {
-		f.guard.scan(src, block.first)
-	}
-	return src, nil
-}
-
-func (f *feeder) openClip() (err error) {
-	if len(f.clip.Maps) != len(f.lanes) {
-		return fmt.Errorf("the clip has %d maps for %d outputs", len(f.clip.Maps), len(f.lanes))
-	}
-	source, err := f.clip.Open()
-	if err != nil {
-		return err
-	}
-	f.source = source
-	shape := pcm.Shape{Channels: source.Channels(), Width: source.Width()}
-	for i, l := range f.lanes {
-		if l.mapper, err = newMapper(f.clip.Maps[i], shape, l.Format); err != nil {
-			return fmt.Errorf("%s: %w", l.Name, err)
-		}
-	}
-	if f.guard == nil && needsGuard(f.clip.Maps) {
-		f.guard = newGuard(shape, f.rate)
-	}
-	return nil
-}
-
-func (f *feeder) closeClip() {
-	if f.source != nil {
-		_ = f.source.Close() // it was only read
-		f.source = nil
-	}
 }

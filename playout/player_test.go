@@ -23,7 +23,7 @@ const rate = 48000
 type disk struct {
 	sound  rig.Sound
 	width  int
-	before func(at int64) error
+	before func(first, end int64) error
 }
 
 func (d *disk) Channels() int { return d.sound.Channels }
@@ -31,12 +31,12 @@ func (d *disk) Width() int    { return d.width }
 func (d *disk) Close() error  { return nil }
 
 func (d *disk) ReadFrames(dst []byte, at int64) (int, error) {
+	frames := len(dst) / d.width / d.sound.Channels
 	if d.before != nil {
-		if err := d.before(at); err != nil {
+		if err := d.before(at, at+int64(frames)); err != nil {
 			return 0, err
 		}
 	}
-	frames := len(dst) / d.width / d.sound.Channels
 	return copy(dst, d.sound.Cut(int(at), int(at)+frames).Pack(d.width)) / d.width / d.sound.Channels, nil
 }
 
@@ -207,9 +207,9 @@ func TestAStallShorterThanTheReadAheadIsNotHeard(t *testing.T) {
 	})
 }
 
-func stallOnce(from int64, d time.Duration) func(int64) error {
-	return func(at int64) error {
-		if at >= from {
+func stallOnce(from int64, d time.Duration) func(_, _ int64) error {
+	return func(_, end int64) error {
+		if end > from {
 			time.Sleep(d)
 			d = 0
 		}
@@ -230,9 +230,9 @@ func TestALongStallGivesSilenceAndResumesOnTime(t *testing.T) {
 	})
 }
 
-func failBetween(first, end int64) func(int64) error {
-	return func(at int64) error {
-		if at >= first && at < end {
+func failBetween(first, end int64) func(_, _ int64) error {
+	return func(from, to int64) error {
+		if to > first && from < end {
 			return errors.New("input/output error")
 		}
 		return nil
@@ -245,10 +245,10 @@ func TestAFailingDiskGivesSilenceOnAirAndAnErrorInAFile(t *testing.T) {
 		source.before = failBetween(rate, 2*rate)
 		o := play(t, []playout.Output{out.output("out")}, source.clip(take(0)))
 		o.want(t, "+read_failure", "-read_failure")
-		if silent := silentFrames(t, out.sound(), source.sound); silent < 0.9*rate || silent > 1.2*rate || o.Outputs[0].SilentFrames != silent || o.Outputs[0].Underruns != 1 {
+		if silent := silentFrames(t, out.sound(), source.sound); silent < rate || silent > 1.2*rate || o.Outputs[0].SilentFrames != silent || o.Outputs[0].Underruns != 1 {
 			t.Errorf("%d frames were silent; the status is %+v", silent, o.Status)
 		}
-		rig.WantError(t, play(t, toFile(new(bytes.Buffer), 1, playout.S24LE), source.clip(take(0))).err, "clip: at 1.02 s: input/output error")
+		rig.WantError(t, play(t, toFile(new(bytes.Buffer), 1, playout.S24LE), source.clip(take(0))).err, "clip: at 0.98 s: input/output error")
 	})
 }
 
