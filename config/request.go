@@ -24,6 +24,9 @@ type Request struct {
 
 func (r Request) value() (v value, err error) {
 	v = value{raw: "", scope: &scope{layouts: r.Layouts, locate: r.Locate}}
+	if v.locate == nil {
+		v.locate = func(path string) (string, error) { return filepath.Clean(path), nil } // spaces and all
+	}
 	if len(r.JSON) > 0 {
 		if v.raw, err = parseJSON(r.JSON); err == nil {
 			v.raw, err = asText(v.raw, "")

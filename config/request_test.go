@@ -30,6 +30,7 @@ func TestAPositionMayBeWrittenAsReportsShowIt(t *testing.T) {
 func FuzzRequest(f *testing.F) {
 	f.Add(`"/a.mxf"`)
 	f.Add(`"."`)
+	f.Add(`"a /"`)
 	f.Add(`[{"source": "/a", "at": "2027-01-31 19:30", "lang": "fr,en", "assume": "ST(L,R):group=ME,-", "downmix": true, "partial": "yes",
 		"from": "1.5s", "until": "10:00:00;02", "part": 2, "whole": true, "programme": "APR_1001", "resample": true,
 		"with": ["/b"], "library": "/c", "keys": "/d", "kdm": "/e", "private_key": "/f"}]`)
