@@ -138,6 +138,17 @@ func TestTheConsoleInChromium(t *testing.T) {
 	b.click("#yes")
 	b.shows(".why", "chC in 5.1, fr")
 	b.shows("#state", "On air")
+
+	// A gain that is half typed survives a redraw, and only Enter sends it.
+	b.click(`[data-key^="gain"]`)
+	b.press(kb.End + kb.Backspace + "-2")
+	api.Try(`POST players/Screen%201/playlist "feature.mxf"`, "Authorization", "Bearer s3cret")
+	b.holds(`document.querySelectorAll("#playlist li").length == 4`)
+	b.press("5" + kb.Enter)
+	service.Await("set gain=-25")
+	if strings.Count(service.Stderr.String(), "set gain") != 1 {
+		t.Error("half a gain was sent")
+	}
 	b.click(`[data-key="sdp Headsets"]`)
 	b.shows("#sheet pre", "a=rtpmap:96 L24/48000/2")
 	b.press(kb.Escape + "s")

@@ -49,6 +49,7 @@ func TestAReloadedPlaylistGoesOnFromTheItemOnAir(t *testing.T) {
 		{reel(0, 1), reel(1, 6), reel(6, 7), reel(7, 8)},
 		{reel(0, 1), reel(1, 6, `, "downmix": true`), reel(6, 7, `, "lang": "en"`), reel(7, 8)},
 		{reel(0, 1), reel(6, 7), reel(7, 8)},
+		{reel(0, 1), reel(1, 6), reel(6, 7), reel(7, 8)},
 	} {
 		list(t, api, tape, items...)
 		api.Want(200, "POST reload")
@@ -101,6 +102,21 @@ func TestAnIdlePlayerNeitherRepeatsNorForgetsOnAReload(t *testing.T) {
 	heard := tape.Programme()
 	heard.Samples = slices.Concat(slices.DeleteFunc(slices.Collect(slices.Chunk(heard.Samples, 2)), func(f []int32) bool { return f[0] == 0 && f[1] == 0 })...)
 	rig.Same(t, heard, headsetSound(3*second))
+}
+
+func TestAReloadDuringLineUpIsTakenUpAfterIt(t *testing.T) {
+	workIn(t, 50)
+	api, tape := rig.NewClient(t), rig.Record(t, 2)
+	list(t, api, tape, reel(0, 1))
+	serve(t).Await("playing")
+	api.Await("GET players/a", `"state":"stopped"`)
+	api.Want(200, "POST players/a/outputs/out/ident")
+	list(t, api, tape, reel(0, 1), reel(1, 2))
+	api.Want(200, "POST reload")
+	api.Await("GET players/a", `"state":"playing"`)
+	tape.Run(2 * second)
+	heard := tape.Programme()
+	rig.Same(t, heard.Cut(heard.Frames()-second, heard.Frames()), headsetSound(2*second).Cut(second, 2*second))
 }
 
 func TestANewListDoesNotReshapeAnOutputOnAir(t *testing.T) {

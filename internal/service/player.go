@@ -81,7 +81,7 @@ func (s *Service) startPlayer(setting config.Player, d *deck.Deck, carried *stat
 		return nil, errors.Join(err, p.outputs.Close())
 	}
 	if p.transport.Begin(p.playout, from.list, from.anchor, setting.Autostart); from.superseded {
-		p.transport.Supersede(p.relist(from.list, d.Entries), setting.Autostart, carried == nil)
+		p.transport.Supersede(p.relist(from.list, d.Entries, *from.anchor), setting.Autostart, carried == nil)
 	}
 	p.warn(p.outputs.Warnings...)
 	p.report(d.Entries...)

@@ -58,39 +58,6 @@ func (p *Player) withEntries(d *deck.Deck) *deck.Deck {
 	return d
 }
 
-// relist makes a playlist of some entries. One that was in the old list keeps
-// its ID, so that a player goes on from where it is. It is the same item if it
-// starts with the same sound, whatever its other keys now say.
-func (p *Player) relist(old []transport.Item, entries []*deck.Entry) []transport.Item {
-	list, taken := make([]transport.Item, len(entries)), make([]bool, len(old))
-	for _, likeness := range []func(config.Item) config.Item{func(whole config.Item) config.Item { return whole }, entrance} {
-		free := map[string][]int{} // places in the old list
-		for i, item := range old {
-			if key := itemJSON(likeness(item.Setting)); !taken[i] {
-				free[string(key)] = append(free[string(key)], i)
-			}
-		}
-		for n, e := range entries {
-			if key := string(itemJSON(likeness(e.Setting))); list[n].ID == 0 && len(free[key]) > 0 {
-				i := free[key][0]
-				list[n].ID, taken[i], free[key] = old[i].ID, true, free[key][1:]
-			}
-		}
-	}
-	for n, e := range entries {
-		if list[n].Entry = e; list[n].ID == 0 {
-			p.lastID++
-			list[n].ID = p.lastID
-		}
-	}
-	return list
-}
-
-// entrance returns the keys that say when and where an item starts.
-func entrance(i config.Item) config.Item {
-	return config.Item{Source: i.Source, At: i.At, Options: config.Options{From: i.Options.From, Part: i.Options.Part, Whole: i.Options.Whole}}
-}
-
 // Defaults returns the options that the player's items start from.
 func (p *Player) Defaults() config.Options { return p.setting.Load().Options }
 
@@ -140,13 +107,15 @@ func checkSchedule(old, list []transport.Item, soonest time.Time) error {
 func (p *Player) Add(items []config.Item, index int) error {
 	return p.cue("playlist: items added", items, func(old []transport.Item, entries []*deck.Entry) []transport.Item {
 		index = min(index, len(old))
-		return slices.Concat(old[:index], p.relist(nil, entries), old[index:])
+		return slices.Concat(old[:index], p.relist(nil, entries, transport.Anchor{}), old[index:])
 	})
 }
 
 // Replace replaces the playlist. What is on air plays to its end.
 func (p *Player) Replace(items []config.Item) error {
-	return p.cue("playlist replaced", items, p.relist)
+	return p.cue("playlist replaced", items, func(old []transport.Item, entries []*deck.Entry) []transport.Item {
+		return p.relist(old, entries, p.transport.Anchor())
+	})
 }
 
 // Move puts an item at an index of the playlist.

@@ -70,10 +70,11 @@ func (p *Player) reconfigure(setting config.Player, configured *deck.Deck) error
 		}
 		p.setting.Store(&setting)
 		p.configured.Store(configured.Clone())
+		at := p.transport.Anchor()
 		return p.edit(d, func(e *transport.Edit, onAir int) error {
 			e.Loop, e.StopOnError, e.Autostart, e.Anew = d.Loop, d.StopOnError, d.Autostart, d.Autostart && !was.Autostart
 			if e.Configured = relisted || e.Anew; relisted {
-				list := p.relist(e.List, d.Entries)
+				list := p.relist(e.List, d.Entries, at)
 				if err := checkSchedule(e.List, list, time.Now()); err != nil && onAir != 0 {
 					p.warn(fmt.Sprintf("%v; it will play in its turn", err))
 				}

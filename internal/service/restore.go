@@ -37,7 +37,7 @@ func (p *Player) restore(configured *deck.Deck, saved *state.Player) (b beginnin
 		p.setAside("damaged", slog.LevelError, "the saved state is damaged: "+err.Error())
 		fallthrough
 	case saved == nil:
-		return beginning{deck: configured, list: p.relist(nil, configured.Entries)}
+		return beginning{deck: configured, list: p.relist(nil, configured.Entries, transport.Anchor{})}
 	case saved.Configured != playlistDigest(*p.setting.Load()):
 		p.supersede()
 		b.superseded, b.deck.Entries = true, nil

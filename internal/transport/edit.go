@@ -81,6 +81,14 @@ func (t *Transport) Supersede(list []Item, autostart, cut bool) {
 
 // takeUp makes an edit's list the transport's, and returns a phase as that leaves it.
 func (t *Transport) takeUp(now phase, e Edit) phase {
+	if now.state == LineUp {
+		back := t.takeUp(now.back.from(now.start), e)
+		if back.state == Playing && back.offset == 0 { // which must wait for the tone
+			back.state, back.due = Waiting, t.timeOf(now.start+now.item.Sequence.Frames()-now.offset)
+		}
+		now.back, now.kept = &back, back.kept
+		return now
+	}
 	old := t.list
 	if i := t.index(now.item.ID); i >= 0 || now.item.Entry == nil {
 		if t.passed = nil; i < 0 {
@@ -97,7 +105,7 @@ func (t *Transport) takeUp(now phase, e Edit) phase {
 	if at.After(now.kept) {
 		now.kept = at // a time that has passed cuts nothing off
 	}
-	if now.onAir() != 0 || now.state == LineUp {
+	if now.onAir() != 0 {
 		return now
 	}
 	if told := now.held || now.state == Cued || !now.due.IsZero() && now.item.Err == nil; e.Configured && !told {

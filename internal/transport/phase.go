@@ -133,6 +133,8 @@ func (t *Transport) follow(p phase) phase {
 		return t.enter(next, scheduled)
 	case p.state == LineUp:
 		return p.back.from(end)
+	case p.state == Playing && p.item.Err != nil && t.index(p.item.ID) >= 0: // since a restart
+		return t.enter(next, t.index(p.item.ID))
 	case p.state == Playing:
 		return t.enter(next, t.successor(p.item))
 	}

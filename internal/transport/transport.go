@@ -112,7 +112,11 @@ func (t *Transport) Status(frame int64) Status {
 		s.Item = t.list[0]
 	}
 	end, scheduled := t.end(p)
-	switch i := t.successor(s.Item); {
+	i := t.successor(s.Item)
+	if p.state == LineUp {
+		i = max(0, t.index(p.back.item.ID)) // what it goes back to
+	}
+	switch {
 	case scheduled >= 0 && (p.sounds() || p.state == Waiting) && t.list[scheduled].ID != s.Item.ID:
 		s.Next = t.list[scheduled]
 	case i < len(t.list) || t.loop && len(t.list) > 0:

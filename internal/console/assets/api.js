@@ -19,14 +19,18 @@ export async function request(method, url, body) {
   return answer;
 }
 
+export function refuse(why) {
+  setText($("refusal"), why);
+  $("refusal").hidden = false;
+}
+
 /** Is like request, but shows a refusal and returns nothing. */
 export async function command(method, url, body) {
   $("refusal").hidden = true;
   try {
     return await request(method, url, body);
   } catch (error) {
-    setText($("refusal"), error.message);
-    $("refusal").hidden = false;
+    refuse(error.message);
   }
 }
 

@@ -19,9 +19,13 @@ export function button(label, key, onclick, properties = {}) {
 }
 
 export function redraw(container, ...children) {
-  const key = container.contains(document.activeElement) && document.activeElement.dataset.key;
+  const focused = document.activeElement;
+  const key = container.contains(focused) && focused.dataset.key;
+  const typed = focused?.value;
   container.replaceChildren(...children.flat().filter(Boolean));
-  [...container.querySelectorAll("[data-key]")].find((e) => e.dataset.key === key)?.focus();
+  const twin = [...container.querySelectorAll("[data-key]")].find((e) => e.dataset.key === key);
+  (twin?.disabled ? twin.parentNode.querySelector("button:enabled") : twin)?.focus();
+  if (twin?.matches("input")) twin.value = typed;
 }
 
 export function setText(element, text) {

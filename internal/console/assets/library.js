@@ -21,7 +21,7 @@ export function showPlaylist(current, items) {
     const facts = [item.settings.at && `at ${timeOfDay(item.settings.at)}`, duration(item.frames / p.sample_rate), item.title && baseName(item.settings.source)];
     return el(`li${item.error ? ".fault" : ""}`, { ariaCurrent: String(item.id === p.item?.id) },
       el("span.name", {}, el("b", {}, titleOf(item)), el("small", {}, item.error ?? facts.filter(Boolean).join(" · "))),
-      key("Cue", "Cue", () => interrupt(current(), "Stop and cue", "POST", "/cue", { item: item.id })),
+      key("Cue", "Cue", () => interrupt(current, "Stop and cue", "POST", "/cue", { item: item.id })),
       key("↑", "Move up", () => command("PATCH", url, { index: i - 1 }), i === 0),
       key("×", "Remove", () => command("DELETE", url), item.id === p.item?.id && ["playing", "paused"].includes(p.state)));
   };

@@ -9,7 +9,7 @@ import { shown, strip } from "./outputs.js";
 import { showLanguages, showTransport, stateNames } from "./transport.js";
 
 let players = [], picture, latest = 0, clockOffset = 0;
-let navChanged = changes(), deskChanged = changes();
+let navChanged = changes(), deskChanged = changes(), mediaChanged = changes();
 
 const selected = () => players.find((p) => `#${encodeURIComponent(p.name)}` === location.hash) ?? players[0];
 const select = (p) => p && (location.hash = encodeURIComponent(p.name));
@@ -48,6 +48,8 @@ function show() {
   $("desk").hidden = !p;
   $("empty").hidden = !!p;
   if (!p) return;
+  const hash = `#${encodeURIComponent(p.name)}`;
+  if (location.hash !== hash) history.replaceState(null, "", hash); // so that other players can come and go
   showTransport(p, now);
   showDesk(p);
 }
@@ -73,7 +75,8 @@ listen({
   connected() {
     setLost(false);
     forgetEvents();
-    browse(selected);
+    $("refusal").hidden = true;
+    mediaChanged = changes();
   },
   lost() {
     setLost(true);
@@ -83,6 +86,7 @@ listen({
   status(status) {
     clockOffset = new Date(status.time) - Date.now();
     showStatus(status);
+    if (mediaChanged(status.reloads)) browse(selected);
   },
   players(all) {
     players = all;

@@ -10,11 +10,13 @@ function clockOf(o) {
 }
 
 function trim(label, unit, key, value, limits, apply) {
-  const input = el("input", { type: "number", value, ...limits });
+  const input = el("input", { type: "number", value, title: "Enter sets it", enterKeyHint: "done", ...limits });
   input.dataset.key = key;
-  input.onchange = async () => {
-    if (input.value === "" || !input.reportValidity() || !(await apply(input.valueAsNumber))) input.value = value;
+  // Only Enter sends it: half of -25 is -2.
+  input.onkeydown = async (event) => {
+    if (event.key === "Enter" && input.value !== "" && input.reportValidity() && (await apply(input.valueAsNumber))) value = input.valueAsNumber;
   };
+  input.onblur = () => (input.value = value);
   return el("label", {}, label, input, unit);
 }
 
@@ -25,7 +27,7 @@ export const shown = (o) => [o.name, o.to, o.layout, o.up, o.gain, o.mute, o.del
 export function strip(current, o) {
   const own = `/${path("outputs", o.name)}`;
   const url = path("players", current().name) + own;
-  const mute = () => (o.mute ? command("PATCH", url, { mute: false }) : interrupt(current(), `Mute ${o.name}`, "PATCH", own, { mute: true }));
+  const mute = () => (o.mute ? command("PATCH", url, { mute: false }) : interrupt(current, `Mute ${o.name}`, "PATCH", own, { mute: true }));
   const lineUp = async () => {
     if (await confirm(`Line up ${o.name}?`, "Tone at −18 dBFS goes to each of its channels in turn. Stop ends it.", "Send tone")) command("POST", `${url}/ident`);
   };
@@ -37,8 +39,8 @@ export function strip(current, o) {
     el(`span.lamp${o.up ? "" : ".fault"}`, { role: "img", ariaLabel: o.up ? "up" : "down", title: o.error ?? "" }),
     el("b", {}, o.name),
     el("span.facts", {}, !o.up && el("strong", {}, "DOWN · "), `${o.to} · ${clockOf(o)}`),
-    trim("Gain", "dB", `gain ${o.name}`, o.gain, { min: -120, max: 24, step: "any" }, (gain) => command("PATCH", url, { gain })),
-    trim("Delay", "ms", `delay ${o.name}`, +(o.delay_seconds * 1000).toFixed(2), { min: 0, step: "any" }, (ms) => command("PATCH", url, { delay: `${ms}ms` })),
+    trim("Gain", "dB", `gain ${url}`, o.gain, { min: -120, max: 24, step: "any" }, (gain) => command("PATCH", url, { gain })),
+    trim("Delay", "ms", `delay ${url}`, +(o.delay_seconds * 1000).toFixed(2), { min: 0, step: "any" }, (ms) => command("PATCH", url, { delay: `${ms}ms` })),
     button("Mute", `mute ${o.name}`, mute, { ariaPressed: String(o.mute), className: "mute" }),
     button("Line-up", `ident ${o.name}`, lineUp, { disabled: current().state === "playing" }),
     o.to.startsWith("aes67:") && button("SDP", `sdp ${o.name}`, sdp));

@@ -1,17 +1,21 @@
 // What is playing, and the keys that change it.
 
-import { command, path } from "./api.js";
+import { command, path, refuse } from "./api.js";
 import { $, changes, confirm, duration, el, redraw, setText, timeOfDay, titleOf } from "./dom.js";
 
 export const stateNames = { playing: "On air", paused: "Paused", stopped: "Stopped", cued: "Cued", waiting: "Waiting", ident: "Line-up" };
 
 let player;
+const shown = () => player;
 const languagesChanged = changes();
 
-/** Sends a command to a player, asking first if that takes something off the air. */
-export async function interrupt(p, verb, method, url, body) {
-  const onAir = p.state === "playing";
-  if (onAir && !(await confirm(`${p.name} is on air`, `This interrupts “${titleOf(p.item)}”.`, verb))) return;
+/** Sends a command to the player that current returns, asking first if that takes something off the air. */
+export async function interrupt(current, verb, method, url, body) {
+  const p = current();
+  if (p.state === "playing") {
+    if (!(await confirm(`${p.name} is on air`, `This interrupts “${titleOf(p.item)}”.`, verb))) return;
+    if (current()?.name !== p.name || current().item?.id !== p.item.id) return refuse(`“${titleOf(p.item)}” has ended meanwhile, so nothing was done.`);
+  }
   return command(method, `${path("players", p.name)}${url}`, body);
 }
 
@@ -41,15 +45,15 @@ export function showLanguages(p, routing) {
 const send = (method, url, body) => command(method, path("players", player.name) + url, body);
 
 $("play").onclick = () => send("POST", "/play");
-$("cue").onclick = () => interrupt(player, "Stop and cue", "POST", "/cue");
-$("pause").onclick = () => interrupt(player, "Pause", "POST", "/pause");
-$("stop").onclick = () => interrupt(player, "Stop", "POST", "/stop");
-$("skip").onclick = () => interrupt(player, "Go to next", "POST", "/next");
+$("cue").onclick = () => interrupt(shown, "Stop and cue", "POST", "/cue");
+$("pause").onclick = () => interrupt(shown, "Pause", "POST", "/pause");
+$("stop").onclick = () => interrupt(shown, "Stop", "POST", "/stop");
+$("skip").onclick = () => interrupt(shown, "Go to next", "POST", "/next");
 $("loop").onclick = () => send("PATCH", "", { loop: !player.loop });
 $("language").onchange = async ({ target }) => {
-  if (!(await interrupt(player, "Change language", "PATCH", "", { lang: target.value }))) target.value = player.lang.join(",");
+  if (!(await interrupt(shown, "Change language", "PATCH", "", { lang: target.value }))) target.value = player.lang.join(",");
 };
 $("seek").onsubmit = async (event) => {
   event.preventDefault();
-  if (await interrupt(player, "Jump", "POST", "/seek", { position: $("position").value })) $("position").value = "";
+  if (await interrupt(shown, "Jump", "POST", "/seek", { position: $("position").value })) $("position").value = "";
 };
