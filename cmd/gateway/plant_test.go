@@ -125,10 +125,8 @@ func TestTheSDPFollowsPTP4LsGrandmaster(t *testing.T) {
 	tshark.Await(other)
 	grandmaster.Stop(syscall.SIGTERM)
 	rig.WantText(t, awaitFile(t, "out.sdp", own), "mediaclk:direct=0")
-	tshark.Await(own)
-	if !regexp.MustCompile(`(?m)^(1|True)\t.*` + other).MatchString(tshark.Stdout.String()) {
-		t.Errorf("the old announcement was not deleted:\n%s", tshark.Stdout.String())
-	}
+	replaced := regexp.MustCompile(`(?m)^(1|True)\t.*` + other + `.*\n(0|False)\t.*` + own)
+	rig.Eventually(t, "the old announcement's deletion, and the new one", func() bool { return replaced.MatchString(tshark.Stdout.String()) })
 
 	p := on(t, sender, "play in.mxf --to aes67://10.67.0.2 --sdp wrong.sdp --ptp-socket "+socket)
 	p.Wait()
