@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -46,10 +45,11 @@ func NewPacer(c ClockConfig, onClock func(ClockStatus)) (*Pacer, error) {
 	var running, sending sync.WaitGroup
 	closing, priority := make(chan struct{}), make(chan error)
 	sending.Go(func() {
-		runtime.LockOSThread() // never undone, so the promoted thread ends with us
-		sharpenTimers()
-		priority <- realtime.Promote(realtime.Thread(), realtime.Pacer)
-		wire.run()
+		realtime.Alone(func() {
+			sharpenTimers()
+			priority <- realtime.Promote(realtime.Thread(), realtime.Pacer)
+			wire.run()
+		})
 	})
 	p.priority = <-priority
 	running.Go(func() { every(interval, closing, p.loop.cycle) })
